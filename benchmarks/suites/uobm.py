@@ -1,0 +1,32 @@
+"""UOBM: an ontology that is not Horn, over data with many more kinds of individual than LUBM's."""
+
+from functools import partial
+
+from benchmarks import checks, data, targets
+from benchmarks.contenders import GRAPHSCALE, SPARQ
+from benchmarks.model import Inputs, Row, Suite
+
+FOLDER = data.SHARED / "benchmarks"
+INCOMPLETE = checks.reported(consistent=True, complete=False)
+COUNTED = checks.counted(FOLDER / "uobm1-counts.tsv", "at_least", at_least=True)
+
+
+def inputs(case: str) -> Inputs:
+    return [FOLDER / "univ-bench-dl.owl", data.unpacked(f"benchmarks/{case}.nt.zst")]
+
+
+SUITE = Suite(
+    "UOBM",
+    [
+        Row("uobm1", GRAPHSCALE, partial(inputs, "uobm1"), checks.all_of(INCOMPLETE, COUNTED)),
+        Row("uobm1", SPARQ, partial(inputs, "uobm1")),
+        Row("uobm10", GRAPHSCALE, partial(inputs, "uobm10"), INCOMPLETE),
+        Row("uobm10", SPARQ, partial(inputs, "uobm10")),
+    ],
+    [
+        targets.right("uobm1", "at least the rule engines' counts, reported incomplete"),
+        targets.faster("uobm10", [SPARQ], 3),
+    ],
+    needs_shared=True,
+    note="There are no reference counts for uobm10: only its report is checked.",
+)
