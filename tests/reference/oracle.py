@@ -1,0 +1,62 @@
+"""Ask HermiT or Pellet, through the oracle script that lies next to the repository."""
+
+import re
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from .chase import INCONSISTENT
+from .syntax import DATA_PROPERTIES, names, tagged, value_of
+from .turtle import document
+
+SCRIPT = Path(__file__).resolve().parents[3] / "shared" / "oracle" / "oracle"
+
+
+def why_unavailable():
+    if not SCRIPT.exists():
+        return "the oracle script is not at ../shared/oracle"
+    if not shutil.which("java"):
+        return "java is not installed"
+    return None if find_spec("owlready2") else "owlready2 is not installed"
+
+
+def ask(axioms, folder, reasoner="hermit"):
+    """The facts, INCONSISTENT, or None if the reasoner throws or takes too long."""
+    # The oracle lists no data assertions, so each possible one gets a class that stands for it.
+    values = {value_of(*literal[1:]) for literal in tagged(axioms, "lit")}
+    for _, _, *facets in tagged(axioms, "range"):
+        values |= {bound + step for _, bound in facets for step in (-1, 0, 1)}
+    pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values, key=repr)]
+    probes = {f"Probe{number}": pair for number, pair in enumerate(pairs)}
+    definitions = [("sub", ("data_value", u, _literal(value)), probe) for probe, (u, value) in probes.items()]
+    path = folder / "oracle.ttl"
+    path.write_text(document(axioms + definitions) + "".join(f":{probe} a owl:Class .\n" for probe in probes))
+
+    command = [sys.executable, SCRIPT, path, "--reasoner", reasoner, "--timeout", "20"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    if run.returncode:
+        return None
+    if run.stdout.strip() == "inconsistent":
+        return INCONSISTENT
+    triples = [re.findall(r"(\w+)>", line) for line in run.stdout.splitlines()]
+    return frozenset((s, *probes[o]) if o in probes else (s, "same" if p == "sameAs" else p, o) for s, p, o in triples)
+
+
+def faults(axioms, folder, judge):
+    """What `judge` finds wrong in HermiT's answer, unless Pellet's passes: HermiT errs now and then.
+
+    None if neither of them answers.
+    """
+    found = None
+    for reasoner in ("hermit", "pellet"):
+        if (answer := ask(axioms, folder, reasoner)) is not None:
+            if not (objections := judge(answer)):
+                return {}
+            found = found or {kind: f"{detail} (asked {reasoner})" for kind, detail in objections.items()}
+    return found
+
+
+def _literal(value):
+    return ("lit", str(value), "string" if isinstance(value, str) else "integer")
