@@ -1,0 +1,118 @@
+"""The embedded engine."""
+
+import logging
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from graphscale.engine.base import Engine
+from graphscale.errors import GraphscaleError
+
+log = logging.getLogger(__name__)
+
+_BATCH = 1 << 16
+# The rest of a memory limit is left to Python, Arrow and DuckDB's own unaccounted buffers.
+_ENGINE_SHARE = 0.65
+_MEMORY_A_THREAD = 128 << 20
+
+
+class _Stream:
+    """Arrow data behind the C interface alone. Given a table, DuckDB would import pyarrow.dataset and pandas."""
+
+    def __init__(self, data: pa.Table) -> None:
+        self._data = data
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._data.__arrow_c_stream__(requested_schema)
+
+
+class DuckDBEngine(Engine):
+    """Works in memory, and spills to a temporary folder beyond `memory_limit` bytes."""
+
+    def __init__(self, memory_limit: int | None = None) -> None:
+        self._spill = tempfile.TemporaryDirectory(prefix="graphscale-")
+        settings: dict[str, Any] = {
+            "temp_directory": self._spill.name,
+            "preserve_insertion_order": False,
+            "autoinstall_known_extensions": False,
+            "python_enable_replacements": False,
+        }
+        if memory_limit:
+            settings["memory_limit"] = f"{int(memory_limit * _ENGINE_SHARE)}B"
+        self._connection = duckdb.connect(config=settings)
+        self._run("SET enable_progress_bar = false")
+        if memory_limit:
+            threads = self.value("SELECT current_setting('threads')")
+            self._run(f"SET threads = {max(1, min(threads, memory_limit // 2 // _MEMORY_A_THREAD))}")
+
+    def table(self, name: str, select: str) -> int:
+        return int(self._run(f"CREATE OR REPLACE TABLE {name} AS {select}")[0][0])
+
+    def insert(self, name: str, select: str) -> None:
+        self._run(f"INSERT INTO {name} {select}")
+
+    def delete(self, name: str, columns: Sequence[str], keys: str) -> None:
+        for column in columns:
+            self._run(f"DELETE FROM {name} WHERE {column} IN ({keys})")
+
+    def recurse(self, name: str, seed: str, step: str) -> int:
+        return self.table(name, f"WITH RECURSIVE {name} AS (({seed}) UNION ({step})) SELECT * FROM {name}")
+
+    def load(self, name: str, data: pa.Table, append: bool = False) -> None:
+        with _translated(name):
+            self._connection.register("incoming", _Stream(data))
+        (self.insert if append else self.table)(name, "SELECT * FROM incoming")
+
+    def transform(self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema) -> None:
+        self.load(name, pa.Table.from_batches([], schema))
+        for batch in self.batches(select):
+            self.load(name, function(batch), append=True)
+
+    def rows(self, select: str) -> list[tuple[Any, ...]]:
+        return self._run(select)
+
+    def batches(self, select: str) -> Iterator[pa.RecordBatch]:
+        # A cursor of its own, so that the caller may run other steps meanwhile.
+        with _translated(select), self._connection.cursor() as cursor:
+            cursor.execute("SET enable_progress_bar = false; SET streaming_buffer_size = '32MB'")
+            yield from cursor.execute(select).to_arrow_reader(_BATCH)
+
+    def drop(self, *names: str) -> None:
+        self._run("; ".join(f"DROP TABLE IF EXISTS {name}" for name in names))
+
+    def joined(self, text: str) -> str:
+        return f"array_to_string(list_sort(list({text})), ' ')"
+
+    def close(self) -> None:
+        self._connection.close()
+        self._spill.cleanup()
+
+    def _run(self, statement: str) -> list[tuple[Any, ...]]:
+        start = time.perf_counter()
+        with _translated(statement):
+            rows = self._connection.execute(statement).fetchall()
+        log.debug("%.3f s  %s", time.perf_counter() - start, statement)
+        return rows
+
+
+@contextmanager
+def _translated(statement: str) -> Iterator[None]:
+    """Turn DuckDB's errors into ours."""
+    try:
+        yield
+    except (duckdb.Error, OSError, RuntimeError) as error:
+        cause = str(error).partition("\n")[0]
+        if "interrupted" in cause.lower():
+            raise (error.__cause__ or error.__context__ or KeyboardInterrupt()) from None
+        if isinstance(error, duckdb.ConnectionException):
+            raise GraphscaleError("the knowledge base is closed") from None
+        if "Out of Memory" in cause:
+            raise GraphscaleError(f"out of memory; allow more with --memory-limit ({cause})") from None
+        if "IO Error" in cause:
+            raise GraphscaleError(f"cannot spill to disk; set TMPDIR to a folder with room ({cause})") from None
+        raise GraphscaleError(f"DuckDB failed: {cause}, in the step: {' '.join(statement.split())[:400]}") from error

@@ -1,0 +1,106 @@
+"""A document in any syntax, as blocks of lines for the bulk path."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import IO, cast
+
+import pyoxigraph as ox
+
+from graphscale.errors import InputError
+from graphscale.rdf.lines import TRIPLE_TERMS, Block, has_triple_term, reason_of
+from graphscale.rdf.rdfxml import PlainXml
+from graphscale.rdf.sources import Source
+from graphscale.rdf.streams import ChunkFile, content, decoded, whole_lines
+from graphscale.rdf.syntax import Syntax, detect
+
+_TRIPLES_A_BLOCK = 40_000
+# TriG includes Turtle, so one parser serves both whatever the extension says.
+_FORMATS = {"turtle": ox.RdfFormat.TRIG, "n3": ox.RdfFormat.N3, "rdfxml": ox.RdfFormat.RDF_XML, "jsonld": ox.RdfFormat.JSON_LD}
+
+
+@dataclass
+class Document:
+    """A source, and what reading it has found."""
+
+    source: Source
+    prefixes: dict[str, str] = field(default_factory=dict)
+    names: set[str] = field(default_factory=set)  # its ontology and version IRIs
+    imports: set[str] = field(default_factory=set)
+    lines: int = 0
+    triples: int = 0
+    skipped: int = 0  # lines that are not valid
+    first_skipped: list[InputError] = field(default_factory=list)
+    unmapped: int = 0  # JSON-LD statements that have no RDF form
+
+    def blocks(self, allow_network: bool = False) -> Iterator[Block]:
+        chunks = content(self.source)
+        head = next(chunks, b"")
+        syntax, chunks = detect(self.source, head), chain([head], chunks)
+        if syntax in ("ntriples", "nquads"):
+            for data in whole_lines(chunks):
+                yield Block(data, quads=syntax == "nquads")
+        elif syntax == "owlxml" or syntax == "functional" or syntax == "manchester":
+            from graphscale.rdf.owl import parse_owl
+
+            text = "".join(decoded(chunks, self.source))
+            triples, self.prefixes = parse_owl(text, syntax, self.source.name, self.source.base)
+            yield from map(Block, whole_lines([triples.encode()]))
+        elif syntax == "jsonld":
+            yield from self._jsonld(allow_network)
+        else:
+            yield from self._parsed(PlainXml(chunks, self.source, self.prefixes) if syntax == "rdfxml" else chunks, syntax)
+
+    def _jsonld(self, allow_network: bool) -> Iterator[Block]:
+        from graphscale.rdf.jsonld import self_contained
+
+        data, kept = self_contained(self.source, allow_network), 0
+        for block in self._parsed([data], "jsonld"):
+            kept += block.data.count(b"\n")
+            yield block
+        # JSON-LD drops a key or value that is no IRI without a word; the lenient parser keeps them.
+        with suppress(SyntaxError):
+            stated = sum(1 for _ in ox.parse(data, ox.RdfFormat.JSON_LD, base_iri=self.source.base, lenient=True))
+            self.unmapped = max(0, stated - kept)
+
+    def _parser(self, chunks: Iterable[bytes], syntax: Syntax) -> ox.QuadParser:
+        # A graph in N3 is a quoted formula, whose triples are not asserted.
+        file = cast(IO[bytes], ChunkFile(chunks))
+        return ox.parse(file, _FORMATS[syntax], base_iri=self.source.base, without_named_graphs=syntax == "n3")
+
+    def _parsed(self, chunks: Iterable[bytes], syntax: Syntax) -> Iterator[Block]:
+        parser = self._parser(chunks, syntax)
+        try:
+            while data := ox.serialize((q.triple for q in islice(parser, _TRIPLES_A_BLOCK)), format=ox.RdfFormat.N_TRIPLES):
+                if has_triple_term(data):
+                    raise SyntaxError(TRIPLE_TERMS)
+                yield Block(data, checked=True)
+        except SyntaxError as error:
+            place = (error.lineno, error.offset) if error.lineno and syntax != "rdfxml" else self._locate(syntax)
+            reason = reason_of(error)
+            if syntax == "n3" and not error.lineno:
+                reason = f"N3 rules and formulas are not read ({reason})"
+            raise InputError(self.source.name, reason, *place) from None
+        except MemoryError:
+            raise InputError(self.source.name, "a term is longer than the parser's 16 MB", *self._locate(syntax)) from None
+        self.prefixes.update(parser.prefixes)
+
+    def _locate(self, syntax: Syntax) -> tuple[int | None, int | None]:
+        """Where the parser fails without saying where: feed it again in small pieces, and see how far it gets."""
+        if syntax == "jsonld":
+            return None, None
+        xml, line = PlainXml(content(self.source), self.source, {}, trace=True), 0
+
+        def lines() -> Iterator[bytes]:
+            nonlocal line
+            for block in whole_lines(content(self.source)):
+                for text in block.splitlines(keepends=True):
+                    line += 1
+                    yield text
+
+        with suppress(SyntaxError, MemoryError):
+            for quad in self._parser(xml if syntax == "rdfxml" else lines(), syntax):
+                if isinstance(quad.object, ox.Triple):
+                    break
+        return xml.position if syntax == "rdfxml" else (line, 1)

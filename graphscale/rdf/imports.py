@@ -1,0 +1,110 @@
+"""Finds the documents that `owl:imports` names: among the inputs, by a Protégé catalog, then beside the importer."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from urllib.parse import urljoin
+
+from graphscale.errors import InputError
+from graphscale.rdf.documents import Document
+from graphscale.rdf.network import ONTOLOGY_TYPES, fetch, is_remote, local_path
+from graphscale.rdf.reader import Reader
+from graphscale.rdf.sources import CATALOG, Source, is_document
+from graphscale.rdf.vocabulary import STANDARD_PREFIXES
+
+_XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
+
+
+def _key(iri: str) -> str:
+    """Ontology IRIs are written with and without the namespace's last character."""
+    return iri.rstrip("#/")
+
+
+class Imports:
+    def __init__(self, allow_network: bool, scratch: Path) -> None:
+        self.unresolved: dict[str, str] = {}  # the IRI, and why
+        self._allow_network, self._scratch = allow_network, scratch
+        self._settled = set(map(_key, STANDARD_PREFIXES.values()))
+        self._names = cache(_names)
+
+    def missing(self, documents: list[Document]) -> list[Source]:
+        """The next sources to read, or none once every import of these documents is read or given up."""
+        self._settled.update(_key(name) for document in documents for name in (*document.names, document.source.base))
+        read = {document.source.path.resolve() for document in documents}
+        wanted = [(iri, d.source) for d in documents for iri in sorted(d.imports) if _key(iri) not in self._settled]
+        self.unresolved = {}
+        # What lies on disk may satisfy the other imports too, so the network is asked last.
+        for find in (self._on_disk, self._on_network):
+            for iri, importer in wanted:
+                if source := find(iri, importer, read):
+                    self._settled.add(_key(iri))
+                    return self.missing(documents) if source.path.resolve() in read else [source]
+        return []
+
+    def _on_disk(self, iri: str, importer: Source, read: set[Path]) -> Source | None:
+        folder = importer.folder
+        if folder is None:
+            return None
+        for location in _catalog(folder / CATALOG, iri):
+            if (path := local_path(location)) and path.is_file():
+                return Source.of_file(path)
+        if (path := local_path(iri)) and path.is_file():
+            return Source.of_file(path)
+        try:
+            beside = [path for path in folder.iterdir() if is_document(path) and path.is_file()]
+        except OSError:
+            return None
+        stem = _key(iri).rpartition("/")[2].partition(".")[0]
+        for path in sorted(beside, key=lambda path: (not path.name.startswith(stem), path.stat().st_size, path.name)):
+            if path.resolve() not in read and _key(iri) in self._names(path):
+                return Source.of_file(path)
+        return None
+
+    def _on_network(self, iri: str, importer: Source, read: set[Path]) -> Source | None:
+        reason = f"{importer.name} imports it, but it is not among the inputs, in a catalog or beside that file"
+        if is_remote(iri) and self._allow_network:
+            try:
+                source = fetch(iri, ONTOLOGY_TYPES, self._scratch)
+                next(Document(source).blocks(allow_network=True), None)
+            except InputError as error:
+                reason = f"{importer.name} imports it: {error}"
+            else:
+                return source
+        elif is_remote(iri):
+            reason += "; give it as an input, or pass --allow-network"
+        self.unresolved.setdefault(iri, reason)
+        return None
+
+
+def _names(path: Path) -> set[str]:
+    """The ontology and version IRIs near the start of a file. One that cannot be read is not the import."""
+    document = Document(Source.of_file(path))
+    with suppress(InputError):
+        for _ in islice(Reader(skip_invalid=True).read([document]), 1):
+            pass
+    return set(map(_key, document.names))
+
+
+def _catalog(path: Path, iri: str) -> Iterator[str]:
+    """The locations that an OASIS catalog gives for an IRI."""
+    if not path.is_file():
+        return
+    from xml.etree import ElementTree
+
+    def search(elements: Iterable[ElementTree.Element], base: str) -> Iterator[str]:
+        for element in elements:
+            here = urljoin(base, element.get(_XML_BASE, ""))
+            # Protégé marks an ontology that it found in several files.
+            if _key(element.get("name", "").removeprefix("duplicate:")) == _key(iri):
+                yield urljoin(here, element.get("uri", ""))
+            elif (start := element.get("uriStartString")) and iri.startswith(start):
+                yield urljoin(here, element.get("rewritePrefix", "") + iri.removeprefix(start))
+            yield from search(element, here)
+
+    try:
+        yield from search([ElementTree.parse(path).getroot()], path.as_uri())
+    except ElementTree.ParseError as error:
+        line, column = error.position
+        raise InputError(str(path), str(error).partition(": line")[0], line, column + 1) from None

@@ -1,0 +1,78 @@
+"""RDF/XML reduced to the plain XML that pyoxigraph reads correctly.
+
+pyoxigraph takes a file that was cut short for a whole one, keeps CRLF in literals, and rejects CDATA and most
+DTDs. So expat reads the document first, and its elements and text are written out again.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NoReturn
+from xml.parsers import expat
+
+from graphscale.errors import InputError
+from graphscale.rdf.sources import Source
+
+_PIECE = 1 << 16
+_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_ATTRIBUTE = _TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+
+
+class PlainXml:
+    """Iterates over the plain document. With `trace`, it does so event by event and keeps `position` up to date."""
+
+    def __init__(self, chunks: Iterable[bytes], source: Source, prefixes: dict[str, str], trace: bool = False) -> None:
+        self.position = (1, 1)
+        self._chunks, self._source, self._prefixes, self._trace = chunks, source, prefixes, trace
+        self._events: list[str] = []
+        self._positions: list[tuple[int, int]] = []
+        self._emit = self._traced if trace else self._events.append
+        self._at_root = True
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = not trace
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = lambda name: self._emit(f"</{name}>")
+        parser.CharacterDataHandler = lambda text: self._emit(text.translate(_TEXT))
+        parser.ExternalEntityRefHandler = lambda _context, _base, system, _public: self._refuse(system or "")
+        parser.SkippedEntityHandler = lambda name, _is_parameter: self._refuse(name)
+
+    def __iter__(self) -> Iterator[bytes]:
+        started = False
+        for chunk in self._chunks:
+            chunk = chunk if started else chunk.lstrip()  # XML allows nothing before its declaration
+            started = True
+            for start in range(0, len(chunk), _PIECE):
+                yield from self._feed(chunk[start : start + _PIECE])
+        yield from self._feed(b"")
+
+    def _feed(self, piece: bytes) -> Iterator[bytes]:
+        try:
+            self._parser.Parse(piece, not piece)
+        except expat.ExpatError as error:
+            reason = expat.ErrorString(error.code) if piece else "the document ends before its last closing tag"
+            if "invalid token" in reason and "\ufffd" in piece.decode(errors="replace")[1:-1]:
+                reason = "this is not valid UTF-8; save the file as UTF-8 or declare its encoding"
+            raise InputError(self._source.name, reason, error.lineno, error.offset + 1) from None
+        if self._trace:
+            for event, self.position in zip(self._events, self._positions, strict=True):  # noqa: B020
+                yield event.encode()
+        else:
+            yield "".join(self._events).encode()
+        self._events.clear()
+        self._positions.clear()
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if self._at_root:
+            self._at_root = False
+            self._prefixes.update((key[6:], iri) for key, iri in attributes.items() if key.split(":")[0] == "xmlns")
+        for key, value in attributes.items():
+            name += f' {key}="{value.translate(_ATTRIBUTE)}"'
+        self._emit(f"<{name}>")
+
+    def _traced(self, event: str) -> None:
+        self._events.append(event)
+        self._positions.append(self._here())
+
+    def _here(self) -> tuple[int, int]:
+        return self._parser.CurrentLineNumber, self._parser.CurrentColumnNumber + 1
+
+    def _refuse(self, entity: str) -> NoReturn:
+        raise InputError(self._source.name, f"the external entity {entity} is not read", *self._here())

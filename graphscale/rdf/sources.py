@@ -1,0 +1,112 @@
+"""What the user names as input, turned into a list of documents."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from graphscale.errors import InputError
+
+COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
+EXTENSIONS = (
+    *(".nt", ".ntriples", ".nq", ".nquads", ".ttl", ".turtle", ".trig", ".n3", ".jsonld", ".json"),
+    *(".rdf", ".rdfs", ".xml", ".owl", ".owx", ".ofn", ".omn"),
+)
+CATALOG = "catalog-v001.xml"
+
+
+@dataclass(frozen=True)
+class Source:
+    """One document, in a file that can be read more than once."""
+
+    name: str
+    path: Path
+    base: str
+    folder: Path | None = None  # where its imports may lie
+
+    @classmethod
+    def of_file(cls, path: Path) -> Source:
+        absolute = Path(os.path.abspath(path))
+        return cls(str(path), path, absolute.as_uri(), absolute.parent)
+
+
+def extension(name: str | Path) -> str:
+    """The extension that names the syntax.
+
+    >>> extension("data.NT.gz")
+    '.nt'
+    """
+    path = Path(str(name).lower())
+    return Path(path.stem).suffix if path.suffix in COMPRESSIONS else path.suffix
+
+
+def is_document(path: Path) -> bool:
+    """Whether a file that the user did not name is worth reading."""
+    return extension(path) in EXTENSIONS and not path.name.startswith(".") and path.name != CATALOG
+
+
+def files_of(name: str | os.PathLike[str]) -> list[Path]:
+    """The file of this name, or the documents below this folder. Fails unless they can all be read."""
+    path = Path(name)
+    try:
+        files = sorted(_walk(path)) if path.is_dir() else [path]
+        for file in files:
+            # Opening a pipe just to try it would use it up.
+            if file.is_file() or not file.exists():
+                file.open("rb").close()
+    except OSError as error:
+        hint = "; download it first" if "://" in str(name) else ""
+        raise InputError(str(name if hint else error.filename), f"{error.strerror}{hint}") from None
+    if not files:
+        raise InputError(str(name), "this folder holds no file with an RDF or OWL extension")
+    return files
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=fail, followlinks=True):
+        seen.add(os.path.realpath(parent))
+        folders[:] = [f for f in folders if f[0] != "." and os.path.realpath(Path(parent, f)) not in seen]
+        yield from filter(is_document, (Path(parent, name) for name in names))
+
+
+def gather(inputs: Iterable[Any], scratch: Path) -> list[Source]:
+    """The documents of these inputs, each once. Streams and graphs in memory are first written to `scratch`."""
+    sources: dict[Path, Source] = {}
+    for given in inputs:
+        for source in _sources(given, scratch):
+            sources.setdefault(source.path.resolve(), source)
+    return list(sources.values())
+
+
+def _sources(given: Any, scratch: Path) -> Iterator[Source]:
+    if not isinstance(given, str | os.PathLike):
+        from graphscale.rdf.graphs import write_graph
+
+        with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
+            name = write_graph(given, copy)
+        yield Source(name, Path(copy.name), Path.cwd().as_uri() + "/")
+    elif given == "-":
+        yield spool("standard input", sys.stdin.buffer, (Path.cwd() / "stdin").as_uri(), scratch)
+    else:
+        for path in files_of(given):
+            if path.is_file():
+                yield Source.of_file(path)
+            else:
+                with path.open("rb") as pipe:
+                    yield spool(str(path), pipe, Source.of_file(path).base, scratch)
+
+
+def spool(name: str, stream: IO[bytes], base: str, scratch: Path) -> Source:
+    with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
+        shutil.copyfileobj(stream, copy)
+    return Source(name, Path(copy.name), base)

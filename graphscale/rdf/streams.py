@@ -1,0 +1,144 @@
+"""A document's content as chunks of UTF-8, whatever its compression and encoding."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from itertools import chain
+from typing import IO, Any
+
+import pyarrow as pa
+
+from graphscale.errors import InputError
+from graphscale.rdf.sources import Source
+
+CHUNK = 8 << 20
+
+# UTF-32 comes first, because its little-endian mark starts like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+
+
+def content(source: Source) -> Iterator[bytes]:
+    chunks = _decompressed(source)
+    head = next(chunks, b"")
+    mark, encoding = _encoding(head, source)
+    chunks = chain([head[len(mark) :]], chunks)
+    return chunks if encoding == "utf-8" else _transcoded(chunks, encoding, source)
+
+
+def _decompressed(source: Source) -> Iterator[bytes]:
+    import lzma
+    import zlib
+
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(source.path.open("rb"))
+            stream = stack.enter_context(_decompressor(file, source))
+            while chunk := stream.read(CHUNK):
+                yield chunk
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(source.name, getattr(error, "strerror", None) or f"damaged or cut short: {error}") from None
+
+
+def _decompressor(file: IO[bytes], source: Source) -> Any:
+    magic = file.read(10)
+    file.seek(0)
+    if magic.startswith(b"\x1f\x8b"):
+        import gzip
+
+        return gzip.open(file)
+    if re.match(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", magic):
+        return pa.CompressedInputStream(pa.OSFile(str(source.path)), "zstd")
+    if re.match(rb"BZh\d(1AY&SY|\x17rE8P)", magic):
+        import bz2
+
+        return bz2.open(file)
+    if magic.startswith(b"\xfd7zXZ\x00"):
+        import lzma
+
+        return lzma.open(file)
+    return file
+
+
+def _encoding(head: bytes, source: Source) -> tuple[bytes, str]:
+    """The byte-order mark, and the encoding that the document marks or declares. Nothing else is guessed."""
+    if head.startswith(b"PK\x03\x04") or head[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError(source.name, "this is an archive; unpack it and give the folder")
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return mark, encoding
+    # Every syntax starts with an ASCII character, whose zero bytes give the wide encodings away.
+    zeros = bytes(byte == 0 for byte in head[:4])
+    wide = {b"\0\1\1\1": "utf-32-le", b"\1\1\1\0": "utf-32-be", b"\0\1\0\1": "utf-16-le", b"\1\0\1\0": "utf-16-be"}
+    if zeros in wide:
+        return b"", wide[zeros]
+    if not (declared := _XML_ENCODING.match(head)):
+        return b"", "utf-8"
+    try:
+        name = codecs.lookup(declared[1].decode()).name
+        b"<".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(source.name, f"unknown encoding {declared[1].decode()}", 1, declared.start(1) + 1) from None
+    # A declaration that reads as ASCII is not in the wide encoding that it names.
+    return b"", "utf-8" if name.startswith("utf") else name
+
+
+def _transcoded(chunks: Iterable[bytes], encoding: str, source: Source) -> Iterator[bytes]:
+    return (text.encode() for text in decoded(chunks, source, encoding))
+
+
+def decoded(chunks: Iterable[bytes], source: Source, encoding: str = "utf-8") -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    try:
+        for chunk in chunks:
+            text = decoder.decode(chunk)
+            line += text.count("\n")
+            yield text
+        yield decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(encoding, "replace")
+        reason = f"byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}; save the file as UTF-8"
+        raise InputError(source.name, reason, line + before.count("\n"), len(before) - before.rfind("\n")) from None
+
+
+def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    r"""The same content in blocks that each end with a line feed.
+
+    >>> list(whole_lines([b"a\nb", b"c\nd"]))
+    [b'a\n', b'bc\n', b'd\n']
+    """
+    rest = b""
+    for chunk in chunks:
+        if cut := chunk.rfind(b"\n") + 1:
+            yield b"".join((rest, memoryview(chunk)[:cut]))
+            rest = chunk[cut:]
+        elif cut := chunk.rfind(b"\r", 0, -1) + 1:
+            yield (rest + chunk[:cut]).replace(b"\r", b"\n")
+            rest = chunk[cut:]
+        else:
+            rest += chunk
+    if rest:
+        yield rest + b"\n"
+
+
+class ChunkFile(io.RawIOBase):
+    """Chunks as a file. A read never spans two, so whoever yields them knows how far the reader has come."""
+
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks = filter(None, chunks)
+        self._current = io.BytesIO()
+
+    def read(self, size: int = -1) -> bytes:
+        if not (data := self._current.read(size)):
+            self._current = io.BytesIO(next(self._chunks, b""))
+            data = self._current.read(size)
+        return data

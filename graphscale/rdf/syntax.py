@@ -1,0 +1,65 @@
+"""Which syntax a document is in. The content decides; the extension only settles what the content leaves open."""
+
+import re
+from typing import Literal
+
+from graphscale.errors import InputError
+from graphscale.rdf.sources import Source, extension
+
+Syntax = Literal["ntriples", "nquads", "turtle", "n3", "rdfxml", "jsonld", "owlxml", "functional", "manchester"]
+
+_HEAD = 1 << 16
+_COMMENTS = re.compile(r"(?:\s|#[^\r\n]*)*+")
+_XML = re.compile(r"<\?xml|<!|<[\w:.-]+\s+[\w:.-]+\s*=|<(?i:html)>")
+_XML_COMMENTS = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+_ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)(\s[^<>]*)?>")
+_JSON = re.compile(r'\{\s*["}]|\[\s*\{|\[\s*\]\s*\Z')
+_FUNCTIONAL = re.compile(r"(?:Prefix|Ontology)\s*\(")
+_MANCHESTER = re.compile(r"Prefix:\s*[\w.-]*:|(?:Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(\s|<|\Z)")
+_DIRECTIVE = re.compile(r"^[ \t]*(?:@prefix|@base|(?i:prefix|base)\s)", re.MULTILINE)
+_NODE = r"(?:<[^<>\s]*>|_:[^\s<\"]*[^\s<\".])\s*"
+_STATEMENT = re.compile(rf'\s*{_NODE}{_NODE}(?:{_NODE}|"(?:[^"\\]|\\.)*+"(?:\^\^<[^<>]*>|@[\w-]+)?\s*)({_NODE})?\.\s*(?:#.*)?')
+
+
+def detect(source: Source, head: bytes) -> Syntax:
+    text = head[:_HEAD].decode(errors="replace")
+    start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
+    if _XML.match(text, start):
+        return _xml_syntax(source, head[: _HEAD * 16].decode(errors="replace"))
+    if _JSON.match(text, start):
+        return "jsonld"
+    if _FUNCTIONAL.match(text, start):
+        return "functional"
+    if _MANCHESTER.match(text, start):
+        return "manchester"
+    return _turtle_family(extension(source.name), text, cut=len(head) > _HEAD)
+
+
+def _xml_syntax(source: Source, text: str) -> Syntax:
+    root = _ROOT.search(_XML_COMMENTS.sub("", text))
+    if root and root[1].lower() == "html":
+        raise InputError(source.name, "this is an HTML page, not RDF; it may be a failed download")
+    if root and root[1] == "Ontology" and not re.search(r":about\s*=", root[2] or ""):
+        return "owlxml"
+    return "rdfxml"
+
+
+def _turtle_family(suffix: str, text: str, cut: bool) -> Syntax:
+    lines = re.split(r"[\r\n]+", text)[: -1 if cut else None]
+    lines = [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    statements = list(map(_STATEMENT.fullmatch, lines))
+    quads = any(statement and statement[1] for statement in statements)
+    if suffix in (".nt", ".ntriples", ".nq", ".nquads"):
+        # A bad line is an error in N-Triples, and no reason to try Turtle.
+        if _DIRECTIVE.search(text) or (lines and lines[0].rstrip().endswith((" ;", " ,", "{"))):
+            return "turtle"
+        return "nquads" if suffix in (".nq", ".nquads") or (statements and statements[0] and quads) else "ntriples"
+    if quads and all(statements):
+        return "nquads"
+    if suffix == ".n3":
+        return "n3"
+    # Turtle may start with plain triples and abbreviate later, so its extensions are believed.
+    plain = statements and sum(map(bool, statements)) >= 0.9 * len(statements) and not _DIRECTIVE.search(text)
+    if plain and suffix not in (".ttl", ".turtle", ".trig") and (cut or all(statements)):
+        return "nquads"
+    return "turtle"

@@ -1,0 +1,100 @@
+"""RDF terms. A term is its canonical N-Triples text, so equal terms are equal strings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from graphscale.rdf.vocabulary import RDF, STANDARD_PREFIXES, XSD
+
+if TYPE_CHECKING:
+    import rdflib.term
+
+Triple = tuple[str, str, str]
+
+_ESCAPE = re.compile(r"\\(u[0-9A-F]{4}|.)")
+_ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "\\": "\\"}
+_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 0x7F, 0xFFFE, 0xFFFF)} | {
+    ord(character): f"\\{letter}" for letter, character in _ESCAPED.items()
+}
+
+
+class Literal(NamedTuple):
+    lexical: str
+    datatype: str = XSD.string
+    language: str = ""
+
+    def term(self) -> str:
+        quoted = f'"{self.lexical.translate(_ESCAPES)}"'
+        if self.language:
+            return f"{quoted}@{self.language.lower()}"
+        return quoted if self.datatype == XSD.string else f"{quoted}^^{self.datatype}"
+
+
+def is_iri(term: str) -> bool:
+    return term[0] == "<"
+
+
+def is_blank(term: str) -> bool:
+    return term[0] == "_"
+
+
+def is_literal(term: str) -> bool:
+    return term[0] == '"'
+
+
+def parse_literal(term: str) -> Literal:
+    r"""The parts of a literal.
+
+    >>> parse_literal(r'"a\"b"@en').lexical
+    'a"b'
+    """
+    lexical, _, suffix = term[1:].rpartition('"')
+    if "\\" in lexical:
+        lexical = _ESCAPE.sub(lambda match: _ESCAPED.get(match[1]) or chr(int(match[1][1:], 16)), lexical)
+    if suffix.startswith("@"):
+        return Literal(lexical, RDF.langString, suffix[1:])
+    return Literal(lexical, suffix[2:] or XSD.string)
+
+
+def split_iri(term: str) -> tuple[str, str]:
+    """The namespace and the local name.
+
+    >>> split_iri("<http://example.org/zoo#Cat>")
+    ('http://example.org/zoo#', 'Cat')
+    """
+    cut = max(term.rfind("#"), term.rfind("/"), term.rfind(":")) + 1
+    return term[1:cut], term[cut:-1]
+
+
+class Names:
+    """Short forms of terms for messages: a declared prefix where there is one, else the local name."""
+
+    def __init__(self, prefixes: Mapping[str, str] | None = None) -> None:
+        self._prefix = {iri: name for name, iri in {**(prefixes or {}), **STANDARD_PREFIXES}.items()}
+
+    def __call__(self, term: str) -> str:
+        if is_blank(term):
+            return "[]"
+        if is_literal(term):
+            quoted, marker, datatype = term.rpartition('"^^')
+            return f"{quoted}{marker}{self(datatype)}" if term.endswith(">") else term
+        namespace, name = split_iri(term)
+        if not name:
+            return term
+        return f"{prefix}:{name}" if (prefix := self._prefix.get(namespace)) else name
+
+
+def to_rdflib(term: str) -> rdflib.term.Identifier:
+    import rdflib
+
+    if is_iri(term):
+        return rdflib.URIRef(term[1:-1])
+    if is_blank(term):
+        return rdflib.BNode(term[2:])
+    lexical, datatype, language = parse_literal(term)
+    if language:
+        return rdflib.Literal(lexical, lang=language.partition("--")[0])
+    # Left alone, rdflib would respell "01" as "1", which is another term.
+    return rdflib.Literal(lexical, datatype=None if datatype == XSD.string else datatype[1:-1], normalize=False)

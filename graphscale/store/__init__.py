@@ -1,0 +1,1 @@
+"""Keeps a knowledge base in an engine's tables."""

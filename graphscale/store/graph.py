@@ -1,0 +1,115 @@
+"""The asserted graph, as two tables.
+
+    terms(id, text)     every term, once
+    triples(s, p, o)    every triple, once
+"""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from graphscale.engine import Engine
+from graphscale.errors import GraphscaleError
+from graphscale.rdf.arrays import strings, to_arrow
+from graphscale.rdf.documents import Document
+from graphscale.rdf.ids import Ids
+from graphscale.rdf.imports import Imports
+from graphscale.rdf.reader import Encoded, Reader
+from graphscale.rdf.sources import Source
+
+log = logging.getLogger(__name__)
+
+_TRIPLES_AN_INSERT = 250_000
+_SEEDS = 8
+
+
+class Collision(GraphscaleError):
+    """Two terms have one id."""
+
+
+@dataclass
+class Graph:
+    engine: Engine
+    ids: Ids
+    size: int
+    documents: list[Document]
+    unresolved_imports: dict[str, str]
+
+    @property
+    def prefixes(self) -> dict[str, str]:
+        """Where documents disagree about a prefix, the first one counts."""
+        return {name: iri for document in reversed(self.documents) for name, iri in document.prefixes.items()}
+
+    def texts(self, ids: Iterable[int]) -> dict[int, str]:
+        self.engine.put("wanted", "id", ((id,) for id in ids))
+        return dict(self.engine.rows("SELECT id, text FROM terms SEMI JOIN wanted USING (id)"))
+
+    def add_terms(self, select: str) -> None:
+        """Add the distinct rows (id, text) of a step to the dictionary."""
+        known = "SELECT t.id, t.text FROM terms t SEMI JOIN offered USING (id)"
+        self.engine.table("offered", select)
+        _check_distinct(self.engine, f"(SELECT id, text FROM offered UNION {known}) t")
+        self.engine.insert("terms", "SELECT id, text FROM offered ANTI JOIN terms USING (id)")
+
+    def add_texts(self, terms: list[str]) -> None:
+        self.engine.load("offered", _terms_table(strings(terms), np.array([self.ids(t) for t in terms], np.int64)))
+        self.add_terms("SELECT id, text FROM offered")
+
+
+def readers(reader: Reader) -> Iterator[Reader]:
+    """The reader with one hash seed after another, to be tried until there is no `Collision`."""
+    for seed in range(_SEEDS):
+        yield replace(reader, ids=Ids(seed))
+    raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every seed")
+
+
+def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
+    """Read the sources, and what they import."""
+    engine.put("triples", "s, p, o", [])
+    engine.load("terms", _terms_table(strings([]), np.empty(0, np.int64)))
+    documents: list[Document] = []
+    imports = Imports(reader.allow_network, scratch)
+    while sources:
+        more = list(map(Document, sources))
+        _insert(engine, reader.read(more, first=len(documents)))
+        documents += more
+        sources = imports.missing(documents)
+        for source in sources:
+            log.info("importing %s", source.name)
+    engine.table("terms", "SELECT DISTINCT id, text FROM terms")
+    _check_distinct(engine, "terms")
+    size = engine.table("triples", "SELECT DISTINCT s, p, o FROM triples")
+    return Graph(engine, reader.ids, size, documents, imports.unresolved)
+
+
+def _insert(engine: Engine, batches: Iterable[Encoded]) -> None:
+    held: list[Encoded] = []
+    count = 0
+
+    def flush() -> None:
+        triples = (pa.Table.from_arrays(list(map(to_arrow, batch.triples)), ["s", "p", "o"]) for batch in held)
+        engine.load("triples", pa.concat_tables(triples), append=True)
+        engine.load("terms", pa.concat_tables(_terms_table(batch.terms, batch.ids) for batch in held), append=True)
+        held.clear()
+
+    for batch in batches:
+        held.append(batch)
+        count += batch.triples.shape[1]
+        if sum(batch.triples.shape[1] for batch in held) >= _TRIPLES_AN_INSERT:
+            flush()
+            log.info("reading: %s triples", f"{count:,}", extra={"passing": True})
+    if held:
+        flush()
+
+
+def _terms_table(texts: pa.Array, ids: np.ndarray) -> pa.Table:
+    return pa.Table.from_arrays([to_arrow(ids), texts], ["id", "text"])
+
+
+def _check_distinct(engine: Engine, terms: str) -> None:
+    if engine.value(f"SELECT count(*) - count(DISTINCT id) FROM {terms}"):
+        raise Collision("two terms have the same id")
