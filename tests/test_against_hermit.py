@@ -30,7 +30,7 @@ def test_the_oracle_answers(tmp_path):
 @pytest.mark.parametrize("seed", SAMPLE)
 def test_agrees_with_hermit(check, seed, tmp_path):
     if not expect_no_faults(check, seed, tmp_path):
-        pytest.skip("neither HermiT nor Pellet answers")
+        pytest.skip("HermiT throws, and Pellet does not settle it")
 
 
 def test_product_agrees_where_the_chase_leaves_a_gap(tmp_path):

@@ -31,8 +31,13 @@ def ask(axioms, folder, reasoner="hermit"):
     pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values, key=repr)]
     probes = {f"Probe{number}": pair for number, pair in enumerate(pairs)}
     definitions = [("sub", ("data_value", u, _literal(value)), probe) for probe, (u, value) in probes.items()]
+    # Its parser fails on an inline inverse in some places, so those get names too.
+    inverses = {_name_inverses(role): role[1] for role in tagged(axioms, "inv")}
+    definitions += [("inverse", name, role) for name, role in inverses.items()]
+    declarations = [f":{probe} a owl:Class .\n" for probe in probes]
+    declarations += [f":{name} a owl:ObjectProperty .\n" for name in inverses]
     path = folder / "oracle.ttl"
-    path.write_text(document(axioms + definitions) + "".join(f":{probe} a owl:Class .\n" for probe in probes))
+    path.write_text(document([*map(_name_inverses, axioms), *definitions]) + "".join(declarations))
 
     command = [sys.executable, SCRIPT, path, "--reasoner", reasoner, "--timeout", "20"]
     run = subprocess.run(command, capture_output=True, text=True)
@@ -41,21 +46,30 @@ def ask(axioms, folder, reasoner="hermit"):
     if run.stdout.strip() == "inconsistent":
         return INCONSISTENT
     triples = [re.findall(r"(\w+)>", line) for line in run.stdout.splitlines()]
-    return frozenset((s, *probes[o]) if o in probes else (s, "same" if p == "sameAs" else p, o) for s, p, o in triples)
+    facts = [(s, "same" if p == "sameAs" else p, o) for s, p, o in triples if p not in inverses]
+    return frozenset((s, *probes[o]) if o in probes else (s, p, o) for s, p, o in facts)
 
 
 def faults(axioms, folder, judge):
-    """What `judge` finds wrong in HermiT's answer, unless Pellet's passes: HermiT errs now and then.
+    """What `judge` finds wrong in HermiT's answer, or None if there is no verdict.
 
-    None if neither of them answers.
+    HermiT throws or errs on a few seeds in a hundred. Pellet misses facts, so it may acquit but not accuse.
     """
-    found = None
-    for reasoner in ("hermit", "pellet"):
-        if (answer := ask(axioms, folder, reasoner)) is not None:
-            if not (objections := judge(answer)):
-                return {}
-            found = found or {kind: f"{detail} (asked {reasoner})" for kind, detail in objections.items()}
-    return found
+    hermit = ask(axioms, folder)
+    found = None if hermit is None else judge(hermit)
+    if found == {}:
+        return found
+    pellet = ask(axioms, folder, "pellet")
+    return {} if pellet is not None and not judge(pellet) else found
+
+
+def _name_inverses(term):
+    match term:
+        case ("inv", role):
+            return f"inverse_{role}"
+        case tuple():
+            return tuple(map(_name_inverses, term))
+    return term
 
 
 def _literal(value):
