@@ -4,7 +4,7 @@ import random
 from typing import NamedTuple
 
 import pyoxigraph as ox
-from rdflib import OWL, RDF, XSD, BNode, Literal
+from rdflib import OWL, RDF, BNode, Literal
 
 import graphscale
 
@@ -81,5 +81,5 @@ def _facts(triples, names):
 
 def _object(term, names):
     if isinstance(term, Literal):
-        return value_of(str(term), (term.datatype or XSD.string).fragment)
+        return value_of(str(term), term.datatype.fragment if term.datatype else "string")
     return names.get(str(term), str(term))
