@@ -35,7 +35,9 @@ class Engine(ABC):
         """Keep Arrow data as a table, or add it to one."""
 
     @abstractmethod
-    def transform(self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema) -> None:
+    def transform(
+        self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema
+    ) -> None:
         """Keep what a picklable function makes of each batch of a step's rows."""
 
     @abstractmethod
@@ -44,7 +46,7 @@ class Engine(ABC):
 
     @abstractmethod
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
-        """The rows of a large result, in no order."""
+        """The rows of a large result."""
 
     @abstractmethod
     def drop(self, *names: str) -> None:

@@ -68,7 +68,9 @@ class DuckDBEngine(Engine):
             self._connection.register("incoming", _Stream(data))
         (self.insert if append else self.table)(name, "SELECT * FROM incoming")
 
-    def transform(self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema) -> None:
+    def transform(
+        self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema
+    ) -> None:
         self.load(name, pa.Table.from_batches([], schema))
         for batch in self.batches(select):
             self.load(name, function(batch), append=True)
@@ -80,7 +82,7 @@ class DuckDBEngine(Engine):
         # A cursor of its own, so that the caller may run other steps meanwhile.
         with _translated(select), self._connection.cursor() as cursor:
             cursor.execute("SET enable_progress_bar = false; SET streaming_buffer_size = '32MB'")
-            yield from cursor.execute(select).to_arrow_reader(_BATCH)
+            yield from cursor.sql(select).to_arrow_reader(_BATCH)
 
     def drop(self, *names: str) -> None:
         self._run("; ".join(f"DROP TABLE IF EXISTS {name}" for name in names))

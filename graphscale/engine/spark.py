@@ -57,7 +57,9 @@ class SparkEngine(Engine):
         else:
             frame.createOrReplaceTempView(name)
 
-    def transform(self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema) -> None:
+    def transform(
+        self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema
+    ) -> None:
         def apply(batches: Any) -> Iterator[pa.RecordBatch]:
             for batch in batches:
                 yield from function(batch).to_batches()

@@ -17,7 +17,12 @@ from graphscale.rdf.syntax import Syntax, detect
 
 _TRIPLES_A_BLOCK = 40_000
 # TriG includes Turtle, so one parser serves both whatever the extension says.
-_FORMATS = {"turtle": ox.RdfFormat.TRIG, "n3": ox.RdfFormat.N3, "rdfxml": ox.RdfFormat.RDF_XML, "jsonld": ox.RdfFormat.JSON_LD}
+_FORMATS = {
+    "turtle": ox.RdfFormat.TRIG,
+    "n3": ox.RdfFormat.N3,
+    "rdfxml": ox.RdfFormat.RDF_XML,
+    "jsonld": ox.RdfFormat.JSON_LD,
+}
 
 
 @dataclass
@@ -50,7 +55,9 @@ class Document:
         elif syntax == "jsonld":
             yield from self._jsonld(allow_network)
         else:
-            yield from self._parsed(PlainXml(chunks, self.source, self.prefixes) if syntax == "rdfxml" else chunks, syntax)
+            yield from self._parsed(
+                PlainXml(chunks, self.source, self.prefixes) if syntax == "rdfxml" else chunks, syntax
+            )
 
     def _jsonld(self, allow_network: bool) -> Iterator[Block]:
         from graphscale.rdf.jsonld import self_contained
@@ -72,7 +79,9 @@ class Document:
     def _parsed(self, chunks: Iterable[bytes], syntax: Syntax) -> Iterator[Block]:
         parser = self._parser(chunks, syntax)
         try:
-            while data := ox.serialize((q.triple for q in islice(parser, _TRIPLES_A_BLOCK)), format=ox.RdfFormat.N_TRIPLES):
+            while data := ox.serialize(
+                (q.triple for q in islice(parser, _TRIPLES_A_BLOCK)), format=ox.RdfFormat.N_TRIPLES
+            ):
                 if has_triple_term(data):
                     raise SyntaxError(TRIPLE_TERMS)
                 yield Block(data, checked=True)
@@ -83,7 +92,9 @@ class Document:
                 reason = f"N3 rules and formulas are not read ({reason})"
             raise InputError(self.source.name, reason, *place) from None
         except MemoryError:
-            raise InputError(self.source.name, "a term is longer than the parser's 16 MB", *self._locate(syntax)) from None
+            raise InputError(
+                self.source.name, "a term is longer than the parser's 16 MB", *self._locate(syntax)
+            ) from None
         self.prefixes.update(parser.prefixes)
 
     def _locate(self, syntax: Syntax) -> tuple[int | None, int | None]:

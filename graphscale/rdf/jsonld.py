@@ -39,7 +39,10 @@ class _Inliner:
             return [self.within(item, source, loading) for item in value]
         if not isinstance(value, dict) or "@value" in value:
             return value
-        return {key: (self.context if key == "@context" else self.within)(item, source, loading) for key, item in value.items()}
+        return {
+            key: (self.context if key == "@context" else self.within)(item, source, loading)
+            for key, item in value.items()
+        }
 
     def context(self, value: Any, source: Source, loading: tuple[str, ...]) -> Any:
         if isinstance(value, list):

@@ -21,7 +21,9 @@ from graphscale.rdf.vocabulary import RDF, XSD
 _HOST = r"(?:[\w.~!$&'()*+,;=-]|%[0-9A-Fa-f]{2})*"
 _CHARACTER = r"[\w.~!$&'()*+,;=:@\x{A0}-\x{D7FF}-]|%[0-9A-Fa-f]{2}"
 _REST = rf"(?:{_CHARACTER}|[/?])*"
-_IRI = rf"<[A-Za-z][A-Za-z0-9+.-]*:(?://{_HOST}(?::\d*)?(?:[/?]{_REST})?|/?(?:(?:{_CHARACTER}|\?){_REST})?)(?:#{_REST})?>"
+_IRI = (
+    rf"<[A-Za-z][A-Za-z0-9+.-]*:(?://{_HOST}(?::\d*)?(?:[/?]{_REST})?|/?(?:(?:{_CHARACTER}|\?){_REST})?)(?:#{_REST})?>"
+)
 _BLANK = r"_:\w(?:[\w.-]*[\w-])?"
 _QUOTED = r'"(?:[^"\\\x00-\x1F\x7F\x{FFFE}\x{FFFF}]|\\[tbnrf"\\])*"'
 _LITERAL = rf"{_QUOTED}(?:\^\^{_IRI}|@[a-z]{{2,3}}(?:-[a-z]{{2}})?)?"

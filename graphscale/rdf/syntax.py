@@ -15,10 +15,14 @@ _XML_COMMENTS = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)(\s[^<>]*)?>")
 _JSON = re.compile(r'\{\s*["}]|\[\s*\{|\[\s*\]\s*\Z')
 _FUNCTIONAL = re.compile(r"(?:Prefix|Ontology)\s*\(")
-_MANCHESTER = re.compile(r"Prefix:\s*[\w.-]*:|(?:Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(\s|<|\Z)")
+_MANCHESTER = re.compile(
+    r"Prefix:\s*[\w.-]*:|(?:Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(\s|<|\Z)"
+)
 _DIRECTIVE = re.compile(r"^[ \t]*(?:@prefix|@base|(?i:prefix|base)\s)", re.MULTILINE)
 _NODE = r"(?:<[^<>\s]*>|_:[^\s<\"]*[^\s<\".])\s*"
-_STATEMENT = re.compile(rf'\s*{_NODE}{_NODE}(?:{_NODE}|"(?:[^"\\]|\\.)*+"(?:\^\^<[^<>]*>|@[\w-]+)?\s*)({_NODE})?\.\s*(?:#.*)?')
+_STATEMENT = re.compile(
+    rf'\s*{_NODE}{_NODE}(?:{_NODE}|"(?:[^"\\]|\\.)*+"(?:\^\^<[^<>]*>|@[\w-]+)?\s*)({_NODE})?\.\s*(?:#.*)?'
+)
 
 
 def detect(source: Source, head: bytes) -> Syntax:

@@ -64,7 +64,7 @@ def split_iri(term: str) -> tuple[str, str]:
     >>> split_iri("<http://example.org/zoo#Cat>")
     ('http://example.org/zoo#', 'Cat')
     """
-    cut = max(term.rfind("#"), term.rfind("/"), term.rfind(":")) + 1
+    cut = max(term.rfind("#"), term.rfind("/"), term.rfind(":"), 0) + 1
     return term[1:cut], term[cut:-1]
 
 

@@ -1,12 +1,12 @@
 """The asserted graph, as two tables.
 
-    terms(id, text)     every term, once
-    triples(s, p, o)    every triple, once
+terms(id, text)     every term, once
+triples(s, p, o)    every triple, once
 """
 
 import logging
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,6 @@ from graphscale.rdf.sources import Source
 log = logging.getLogger(__name__)
 
 _TRIPLES_AN_INSERT = 250_000
-_SEEDS = 8
 
 
 class Collision(GraphscaleError):
@@ -58,13 +57,6 @@ class Graph:
     def add_texts(self, terms: list[str]) -> None:
         self.engine.load("offered", _terms_table(strings(terms), np.array([self.ids(t) for t in terms], np.int64)))
         self.add_terms("SELECT id, text FROM offered")
-
-
-def readers(reader: Reader) -> Iterator[Reader]:
-    """The reader with one hash seed after another, to be tried until there is no `Collision`."""
-    for seed in range(_SEEDS):
-        yield replace(reader, ids=Ids(seed))
-    raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every seed")
 
 
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:

@@ -1,0 +1,1 @@
+"""Signatures and stars: which individuals look alike, and what is known of each group."""

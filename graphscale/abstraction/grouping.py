@@ -1,0 +1,154 @@
+"""Groups individuals by signature, and refines the groups as they learn more.
+
+nodes(x, star)            each individual (one for each equality group) and each literal that matters
+news(x, feature)          what they have learnt since the last refinement
+changed(x, star, move)    those that the last refinement moved
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from graphscale.abstraction.stars import Conclusions, Signature, Star
+from graphscale.engine import Engine
+from graphscale.ontology.clauses import Atom
+from graphscale.ontology.roles import Role
+
+# A set of features travels as bits of 64-bit words, without the sign bit.
+_WORD = 64
+_BIT = "CAST(1 AS BIGINT) << CAST(feature & 63 AS INT)"
+
+
+class Feature(NamedTuple):
+    signature: Signature
+    new_neighbour: bool  # the individual has an edge along which it has not yet told anything
+
+
+class Move(NamedTuple):
+    """Individuals that went from one star to another together."""
+
+    first: int  # the least id among them, which also names the move
+    old: Star
+    new: Star
+    members: int
+    new_neighbour: bool
+
+
+class Abstraction:
+    def __init__(self, engine: Engine, prove: Callable[[Sequence[Signature]], list[Conclusions]]) -> None:
+        self.stars = [Star()]  # by number; an individual that is not in `nodes` has the first
+        self.members = Counter[int]()
+        self.features: dict[int, Feature] = {}
+        self.has_news = False
+        self._engine, self._prove = engine, prove
+        self._feature_numbers: dict[Feature, int] = {}
+        self._star_numbers = {Star(): 0}
+        self._proved: dict[Signature, int] = {}
+        self._told: dict[int, Signature] = {}  # the signature from which each star was first proved
+        engine.put("nodes", "x, star", [])
+
+    def inhabited(self) -> Iterator[tuple[int, Star]]:
+        return ((number, self.stars[number]) for number, members in self.members.items() if members > 0)
+
+    def feature(self, classes: Iterable[Atom] = (), roles: Iterable[Role] = (), new_neighbour: bool = False) -> int:
+        """The number by which a step tells an individual this. It is valid until the next refinement."""
+        feature = Feature(Signature(frozenset(classes), frozenset(roles)), new_neighbour)
+        if feature not in self._feature_numbers:
+            word, bit = divmod(len(self.features), _WORD - 1)
+            self._feature_numbers[feature] = word * _WORD + bit
+            self.features[word * _WORD + bit] = feature
+        return self._feature_numbers[feature]
+
+    def tell(self, select: str) -> None:
+        """Add the rows (x, feature) of a step to the news."""
+        select = f"SELECT x, CAST(feature AS BIGINT) AS feature FROM ({select}) told"
+        if self.has_news:
+            self._engine.insert("news", select)
+        else:
+            self.has_news = self._engine.table("news", select) > 0
+
+    def classify(self, signatures: Sequence[Signature]) -> list[int]:
+        """The star of each signature. Only those not seen before are proved."""
+        unseen = [signature for signature in dict.fromkeys(signatures) if signature not in self._proved]
+        for signature, conclusions in zip(unseen, self._prove(unseen), strict=True):
+            star = Star(Signature(conclusions.classes, signature.roles), conclusions)
+            number = self._star_numbers.setdefault(star, len(self.stars))
+            if number == len(self.stars):
+                self.stars.append(star)
+                self._told[number] = signature
+            self._proved[signature] = self._proved[star.signature] = number
+        return [self._proved[signature] for signature in signatures]
+
+    def revise(self) -> None:
+        """Prove the stars again, now that more is known of the nominals, and wake the members of those that change."""
+        self._proved.clear()
+        numbers = [number for number, _ in self.inhabited()]
+        now = self.classify([self._told[number] for number in numbers])
+        if stale := [(old,) for old, new in zip(numbers, now, strict=True) if new != old]:
+            self._engine.put("stale", "star", stale)
+            self.tell(f"SELECT x, {self.feature()} AS feature FROM nodes SEMI JOIN stale USING (star)")
+
+    def refine(self, news: str = "news") -> list[Move]:
+        """Give each individual with news the star of its new signature."""
+        engine = self._engine
+        engine.table(
+            "learnt",
+            f"SELECT x, coalesce(star, 0) AS old, bits FROM ({self._bits(news)}) b LEFT JOIN nodes USING (x)",
+        )
+        engine.table("kinds", "SELECT old, bits, count(*) AS members, min(x) AS move FROM learnt GROUP BY old, bits")
+        kinds = sorted(engine.rows("SELECT move, old, bits, members FROM kinds"))
+        features = [self._decode(bits) for _, _, bits, _ in kinds]
+        signatures = [
+            self._extend(self.stars[kind[1]].signature, some) for kind, some in zip(kinds, features, strict=True)
+        ]
+        moves, numbers = [], []
+        for (move, old, _, members), learnt, new in zip(kinds, features, self.classify(signatures), strict=True):
+            new_neighbour = any(feature.new_neighbour for feature in learnt)
+            if new != old or new_neighbour:
+                moves.append(Move(move, self.stars[old], self.stars[new], members, new_neighbour))
+                numbers.append((move, new))
+                self.members[new] += members
+                self.members[old] -= members if old else 0
+        self.features, self._feature_numbers, self.has_news = {}, {}, False
+        if moves:
+            engine.put("moves", "move, star", numbers)
+            engine.table(
+                "changed", "SELECT x, star, move FROM learnt JOIN kinds USING (old, bits) JOIN moves USING (move)"
+            )
+            engine.delete("nodes", ["x"], "SELECT x FROM changed")
+            engine.insert("nodes", "SELECT x, star FROM changed")
+        engine.drop("learnt", "news")
+        return moves
+
+    def absorb(self, renamed: str) -> None:
+        """Remove each `x` of the table, and pass what is known of it to its `representative`."""
+        engine = self._engine
+        lost = engine.rows(f"SELECT star, count(*) FROM nodes SEMI JOIN {renamed} USING (x) GROUP BY star")
+        self.members.subtract(dict(lost))
+        heritage = ((star, self.feature(*self.stars[star].signature, new_neighbour=True)) for star, _ in lost)
+        engine.put("heritage", "star, feature", heritage)
+        self.tell(f"SELECT representative AS x, feature FROM {renamed} JOIN nodes USING (x) JOIN heritage USING (star)")
+        engine.delete("nodes", ["x"], f"SELECT x FROM {renamed}")
+
+    def _bits(self, news: str) -> str:
+        if len(self.features) < _WORD:
+            return f"SELECT x, bit_or({_BIT}) AS bits FROM {news} GROUP BY x"
+        words = f"SELECT x, feature >> 6 AS word, bit_or({_BIT}) AS bits FROM {news} GROUP BY x, feature >> 6"
+        listed = self._engine.joined("concat(word, ':', bits)")
+        return f"SELECT x, {listed} AS bits FROM ({words}) w GROUP BY x"
+
+    def _decode(self, encoded: int | str) -> list[Feature]:
+        features = []
+        for part in f"0:{encoded}".split() if isinstance(encoded, int) else encoded.split():
+            word, bits = map(int, part.split(":"))
+            while bits:
+                features.append(self.features[word * _WORD + (bit := bits.bit_length() - 1)])
+                bits ^= 1 << bit
+        return features
+
+    @staticmethod
+    def _extend(signature: Signature, features: list[Feature]) -> Signature:
+        return Signature(
+            signature.classes.union(*[feature.signature.classes for feature in features]),
+            signature.roles.union(*[feature.signature.roles for feature in features]),
+        )

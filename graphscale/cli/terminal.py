@@ -1,0 +1,72 @@
+"""Progress, warnings and the summary on standard error."""
+
+import logging
+import sys
+import time
+from typing import Self
+
+from graphscale.report import Report
+
+_SHOWN = 8
+_SECONDS_BETWEEN_UPDATES = 0.1
+
+
+class Terminal(logging.Handler):
+    """Shows the package's log. Progress appears on a terminal only, and a `passing` line gives way to the next."""
+
+    def __init__(self, quiet: bool, debug: bool) -> None:
+        super().__init__()
+        self._quiet, self._live = quiet, sys.stderr.isatty()
+        self._level = logging.DEBUG if debug else logging.INFO if self._live and not quiet else logging.WARNING
+        self._passing_since: float | None = None
+        self._log = logging.getLogger("graphscale")
+
+    def __enter__(self) -> Self:
+        self._log.addHandler(self)
+        self._log.setLevel(self._level)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._log.removeHandler(self)
+        self._log.setLevel(logging.NOTSET)
+        if self._passing_since is not None:
+            self._write("", end="")
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self._write(f"graphscale: {record.levelname.lower()}: {record.getMessage()}")
+        elif not getattr(record, "passing", False):
+            self._write(record.getMessage())
+        elif self._live and time.monotonic() - (self._passing_since or 0) > _SECONDS_BETWEEN_UPDATES:
+            self._write(record.getMessage(), end="")
+            self._passing_since = time.monotonic()
+
+    def summarise(self, report: Report, seconds: float) -> None:
+        unhandled = report["unhandled"]
+        if self._quiet:
+            if unhandled:
+                self._log.warning("the result may be incomplete; %s not fully handled", _count(len(unhandled), "item"))
+            return
+        self._write(f"{_count(report['asserted'], 'fact')} in, {report['inferred']:,} inferred")
+        sizes = f"{_count(report['individuals'], 'individual')} in {_count(report['stars'], 'star')}"
+        self._write(f"{sizes}, {_count(len(report['rounds']), 'round')}, {report['prover']} prover, {seconds:.1f} s")
+        for note in report["ignored"][:_SHOWN]:
+            self._write(f"ignored: {note}")
+        self._write("incomplete: every fact is right, but more may follow from:" if unhandled else "complete")
+        for item in unhandled[:_SHOWN]:
+            self._write(f"  {item['axiom']}")
+            self._write(f"    {item['reason']}")
+            self._write(f"    kept: {'; '.join(item['kept']) or 'nothing'}")
+        if len(unhandled) > _SHOWN:
+            self._write(f"  and {len(unhandled) - _SHOWN:,} more, which --report lists")
+
+    def _write(self, line: str, end: str = "\n") -> None:
+        # Text from the input must not steer the terminal.
+        line = line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        sys.stderr.write(("" if self._passing_since is None else "\r\x1b[K") + line + end)
+        sys.stderr.flush()
+        self._passing_since = None
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,81 @@
+"""The result of a run, as Python programs see it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Self
+
+from graphscale.report import Report
+
+if TYPE_CHECKING:
+    import rdflib
+    from rdflib.term import Identifier
+
+    from graphscale.store.result import Result
+
+
+class KnowledgeBase:
+    """Asserted and inferred facts, from `graphscale.materialize`. Close it, or use `with`, to free its memory.
+
+    A class or an individual is given as an rdflib term, a full IRI, a name with a prefix that the input declared,
+    or a local name if that is unambiguous.
+    """
+
+    def __init__(self, result: Result, report: Report) -> None:
+        self.report = report
+        self._result = result
+
+    def instances(self, cls: str) -> list[Identifier]:
+        """The members of a class, sorted."""
+        from graphscale.query.index import instances
+        from graphscale.rdf.terms import to_rdflib
+
+        return list(map(to_rdflib, instances(self._result, cls)))
+
+    def count(self, cls: str) -> int:
+        """The number of a class's members. An individual counts once for each of its names."""
+        from graphscale.query.index import count
+
+        return count(self._result, cls)
+
+    def types(self, individual: str) -> list[Identifier]:
+        """The named classes of an individual, sorted."""
+        from graphscale.query.index import types
+        from graphscale.rdf.terms import to_rdflib
+
+        return list(map(to_rdflib, types(self._result, individual)))
+
+    def triples(self, inferred_only: bool = False) -> Iterator[tuple[Identifier, Identifier, Identifier]]:
+        """Each triple once, in no order."""
+        from graphscale.rdf.terms import to_rdflib
+
+        for inferred in (True,) if inferred_only else (False, True):
+            for batch in self._result.triples(inferred):
+                s, p, o = (map(to_rdflib, column.to_pylist()) for column in batch.columns)
+                yield from zip(s, p, o, strict=True)
+
+    def to_graph(self, inferred_only: bool = False) -> rdflib.Graph:
+        """The triples as an rdflib graph, with the input's prefixes."""
+        import rdflib
+
+        graph = rdflib.Graph(bind_namespaces="core")
+        for prefix, namespace in self._result.graph.prefixes.items():
+            graph.bind(prefix, namespace)
+        graph += self.triples(inferred_only)
+        return graph
+
+    def export(self, path: str | os.PathLike[str], inferred_only: bool = False) -> None:
+        """Write the triples in the format of the file's extension. The file appears whole or not at all."""
+        from graphscale.store.export import export
+
+        export(self._result, path, inferred_only)
+
+    def close(self) -> None:
+        self._result.graph.engine.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,1 @@
+"""Triples to axioms, axioms to Horn clauses, and the verdict on what the clauses leave out."""

@@ -1,0 +1,93 @@
+"""Axioms as the user wrote them, each with the few kinds of statement that it comes down to."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from graphscale.ontology.expressions import Expression, Property
+
+
+@dataclass(frozen=True)
+class SubClassOf:
+    sub: Expression
+    sup: Expression
+
+
+@dataclass(frozen=True)
+class DisjointClasses:
+    classes: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class SubPropertyOf:
+    chain: tuple[Property, ...]
+    sup: Property
+
+
+@dataclass(frozen=True)
+class DisjointProperties:
+    properties: tuple[Property, ...]
+
+
+@dataclass(frozen=True)
+class HasKey:
+    owner: Expression
+    properties: tuple[Property, ...]
+    named_only: bool = True
+
+
+@dataclass(frozen=True)
+class DifferentIndividuals:
+    individuals: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class NegativeAssertion:
+    subject: str
+    property: Property
+    object: str
+
+
+Statement = (
+    SubClassOf
+    | DisjointClasses
+    | SubPropertyOf
+    | DisjointProperties
+    | HasKey
+    | DifferentIndividuals
+    | NegativeAssertion
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Axiom:
+    form: str  # in Manchester syntax, with {} for each argument
+    arguments: tuple[Any, ...]
+    statements: tuple[Statement, ...]
+
+
+class Gap(NamedTuple):
+    """Something that is not fully handled, so that facts may be missing."""
+
+    axiom: Axiom | str
+    reason: str
+    kept: tuple[Axiom | str, ...] = ()
+
+
+@dataclass
+class Usage:
+    """The vocabulary of the data, with the number of triples that use each term."""
+
+    classes: dict[str, int] = field(default_factory=dict)
+    properties: dict[Property, int] = field(default_factory=dict)  # `data` where the object is a literal
+
+
+@dataclass
+class Ontology:
+    axioms: list[Axiom] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)  # what has no meaning in OWL 2, and so leaves no gap
+    vocabulary: set[str] = field(default_factory=set)  # the classes and properties that it declares or uses
+    declared_classes: set[str] = field(default_factory=set)
+    classes: set[str] = field(default_factory=set)  # those whose assertions in the data are facts
+    properties: set[Property] = field(default_factory=set)  # likewise
+    annotated: set[str] = field(default_factory=set)  # terms on which an unknown property is an annotation

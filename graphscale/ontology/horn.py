@@ -1,0 +1,126 @@
+"""The completeness verdict: which inclusions are Horn, and what is left of those that are not.
+
+Expressions here are in negation normal form. A body is one that rules can recognise; a head is one that they can enforce.
+"""
+
+from collections.abc import Iterator
+
+from graphscale.ontology.axioms import Axiom, DisjointClasses, Gap, HasKey, SubClassOf
+from graphscale.ontology.expressions import (
+    BOTTOM,
+    TOP,
+    And,
+    AtLeast,
+    AtMost,
+    Class,
+    Expression,
+    HasSelf,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    all_of,
+    any_of,
+    conjuncts,
+    disjuncts,
+    nnf,
+)
+
+
+def is_body(expression: Expression) -> bool:
+    match expression:
+        case And(operands) | Or(operands):
+            return all(map(is_body, operands))
+        case AtLeast(1, property, filler):
+            return property.data or is_body(filler)
+    return isinstance(expression, Class | OneOf | HasSelf)
+
+
+def split_clause(clause: Expression) -> tuple[list[Expression], list[Expression]]:
+    """A disjunction as an implication: the bodies that it needs, and the alternatives that it then leaves."""
+    bodies, heads = [], []
+    for disjunct in disjuncts(clause):
+        if is_body(negation := nnf(disjunct, negated=True)):
+            bodies.append(negation)
+        else:
+            heads.append(disjunct)
+    if not heads:
+        # A universal restriction is cheaper to enforce than its negation is to test.
+        universals = [body for body in bodies if isinstance(body, AtLeast)]
+        for body in sorted(universals, key=lambda body: not body.property.data)[:1]:
+            bodies.remove(body)
+            heads.append(nnf(body, negated=True))
+    return bodies, heads
+
+
+def gaps_of(axiom: Axiom) -> Iterator[Gap]:
+    """The gap that an axiom leaves if it is not Horn."""
+    reasons: list[str] = []
+    kept: list[Axiom] = []
+    for statement in axiom.statements:
+        if isinstance(statement, SubClassOf):
+            for sub in disjuncts(nnf(statement.sub)):
+                for sup in conjuncts(nnf(statement.sup)):
+                    kept += _kept(sub, sup, reasons)
+        elif isinstance(statement, DisjointClasses):
+            horn = tuple(member for member in statement.classes if is_body(nnf(member)))
+            if len(horn) < len(statement.classes):
+                reasons.append("membership of one of the disjoint classes needs case analysis")
+            if len(horn) > 1:
+                kept.append(Axiom("DisjointClasses: {}", (horn,), ()))
+        elif isinstance(statement, HasKey) and not is_body(nnf(statement.owner)):
+            reasons.append("membership of the key's class needs case analysis")
+    if reasons:
+        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), tuple(kept))
+
+
+def _kept(sub: Expression, sup: Expression, reasons: list[str]) -> list[Axiom]:
+    found: list[str] = []
+    _as_head(any_of([nnf(sub, negated=True), sup]), found)
+    if found:
+        found.clear()
+        sub, sup = _as_body(sub, found), _as_head(sup, found)
+        reasons += found or ["it leaves a choice"]
+    if sub == BOTTOM or sup == TOP:
+        return []
+    anonymous = isinstance(sub, Class) and sub.term.startswith("_")
+    return [Axiom("Type {}", (sup,), ()) if anonymous else Axiom("{} SubClassOf {}", (sub, sup), ())]
+
+
+def _as_head(expression: Expression, reasons: list[str]) -> Expression:
+    """The expression, weakened until it is a head."""
+    match expression:
+        case And(operands):
+            return all_of([_as_head(operand, reasons) for operand in operands])
+        case Or():
+            bodies, heads = split_clause(expression)
+            if len(heads) <= 1:
+                return any_of([*(nnf(body, negated=True) for body in bodies), *(_as_head(h, reasons) for h in heads)])
+            reasons.append("a union on the right leaves a choice")
+        case OneOf(terms) if len(terms) > 1:
+            reasons.append("an enumeration on the right leaves a choice")
+        case Only(property, filler) if not property.data:
+            return nnf(Only(property, _as_head(filler, reasons)))
+        case AtLeast(count, property, filler) if not property.data:
+            return AtLeast(count, property, _as_head(filler, reasons))
+        case AtMost(count) if count > 1:
+            reasons.append("a maximum cardinality above 1 leaves a choice of what to merge")
+        case AtMost(_, property, filler) if not (property.data or is_body(filler)):
+            reasons.append("membership of a cardinality's class needs case analysis")
+        case _:
+            return expression
+    return TOP
+
+
+def _as_body(expression: Expression, reasons: list[str]) -> Expression:
+    """The expression, strengthened until it is a body."""
+    match expression:
+        case _ if is_body(expression):
+            return expression
+        case And(operands) | Or(operands):
+            return (all_of if isinstance(expression, And) else any_of)([_as_body(each, reasons) for each in operands])
+        case AtLeast(1, property, filler):
+            return nnf(AtLeast(1, property, _as_body(filler, reasons)))
+    what = {Only: "a universal restriction", Not: "a complement"}.get(type(expression), "a cardinality")
+    reasons.append(f"{what} on the left needs case analysis")
+    return BOTTOM

@@ -1,0 +1,98 @@
+"""A finite set of samples that covers all data values, as finely as an ontology can tell them apart.
+
+The bounds and enumerated values of the ontology cut each value space into cells. One sample for each cell turns
+the questions about data ranges (is it empty, how large is it, does it lie in another) into membership tests.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import pairwise
+
+from graphscale.ontology.dataranges import ZONE_SPAN, Sample
+from graphscale.ontology.expressions import And, Datatype, Expression, Not, OneOf, Or
+from graphscale.ontology.values import (
+    BOOLEAN,
+    DATETIME,
+    DOUBLE,
+    FLOAT,
+    INTEGERS,
+    NUMBER,
+    OPAQUE,
+    TEXT,
+    Value,
+    is_decimal,
+    value_of,
+)
+from graphscale.rdf.vocabulary import RDF, XSD
+
+_ZONES = range(-14 * 60, 14 * 60 + 1)
+# One text for each step of the hierarchy from xsd:string down to xsd:language, and one with a language tag.
+_TEXTS = (("\t", ""), (" ", ""), ("a b", ""), ("1", ""), (":", ""), ("_", ""), ("a", ""), ("", "en"))
+
+
+def samples(data_ranges: Iterable[Expression]) -> list[Sample]:
+    constants = defaultdict(set)
+    for data_range in data_ranges:
+        for space, key in map(value_of, literals_in(data_range)):
+            constants[space].add(key)
+    found = [*_numbers(constants.pop(NUMBER, set())), *_times(constants.pop(DATETIME, set()))]
+    for space in (FLOAT, DOUBLE):
+        found += _floats(space, constants.pop(space, set()))
+    constants[BOOLEAN] = {False, True}
+    constants.pop(OPAQUE, None)
+    found += (Sample(Value(space, key)) for space, keys in constants.items() for key in sorted(keys))
+    others = [Value(space, "") for space in (XSD.anyURI, XSD.hexBinary, XSD.base64Binary, RDF.XMLLiteral, "other")]
+    return found + [Sample(value, math.inf, arbitrary=True) for value in (*others, *(Value(TEXT, t) for t in _TEXTS))]
+
+
+def literals_in(data_range: Expression) -> Iterator[str]:
+    match data_range:
+        case And(operands) | Or(operands):
+            for operand in operands:
+                yield from literals_in(operand)
+        case Not(operand):
+            yield from literals_in(operand)
+        case OneOf(terms):
+            yield from terms
+        case Datatype(_, facets):
+            yield from (literal for _, literal in facets)
+
+
+def _numbers(constants: set[Fraction]) -> Iterator[Sample]:
+    bounds = {bound for pair in INTEGERS.values() for bound in pair if isinstance(bound, int)}
+    points = sorted(map(Fraction, constants | bounds))
+    yield from (Sample(Value(NUMBER, point)) for point in points)
+    ends = [points[0] - 3, *points, points[-1] + 3]
+    for low, high in pairwise(ends):
+        integers = math.inf if low == ends[0] or high == ends[-1] else math.ceil(high) - math.floor(low) - 1
+        if integers:
+            yield Sample(Value(NUMBER, math.floor(low) + 1), integers)
+        step = Fraction(1, 10)
+        while 4 * step > high - low:
+            step /= 10
+        decimal = (low // step + 1) * step
+        decimal += step if decimal.denominator == 1 else 0
+        assert is_decimal(decimal)
+        yield Sample(Value(NUMBER, decimal), math.inf)
+        yield Sample(Value(NUMBER, decimal + step / 3), math.inf)
+        yield Sample(Value(NUMBER, decimal), math.inf, irrational=True)
+
+
+def _floats(space: str, constants: set[int | None]) -> Iterator[Sample]:
+    special = {value_of(f'"{text}"^^{space}').key for text in ("-INF", "-0", "0", "INF")}
+    points = sorted(point for point in constants | special if point is not None)
+    yield from (Sample(Value(space, point)) for point in (*points, None))
+    yield from (Sample(Value(space, low + 1), high - low - 1) for low, high in pairwise(points) if high - low > 1)
+
+
+def _times(constants: set[tuple[Fraction, int | None]]) -> Iterator[Sample]:
+    points = sorted({time + shift for time, _ in constants for shift in (-ZONE_SPAN, 0, ZONE_SPAN)} or {Fraction(0)})
+    for point in points:
+        listed = {zone for time, zone in constants if time == point and zone is not None}
+        yield from (Sample(Value(DATETIME, (point, zone))) for zone in (None, *sorted(listed)))
+        if unlisted := [zone for zone in _ZONES if zone not in listed]:
+            yield Sample(Value(DATETIME, (point, unlisted[0])), len(unlisted))
+    for low, high in pairwise([points[0] - 2, *points, points[-1] + 2]):
+        yield from (Sample(Value(DATETIME, ((low + high) / 2, zone)), math.inf) for zone in (None, 0))

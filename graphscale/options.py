@@ -1,0 +1,44 @@
+"""The settings of a run. Light, so that they are checked before anything heavy is imported."""
+
+import re
+from dataclasses import dataclass
+
+from graphscale.errors import UsageError
+
+ENGINES = ("duckdb", "spark")
+PROVERS = ("auto", "horn")
+_LEAST_MEMORY = 128_000_000
+
+
+@dataclass(frozen=True)
+class Options:
+    engine: str = "duckdb"
+    master: str | None = None
+    prover: str = "auto"
+    memory_limit: int | None = None
+    skip_invalid: bool = False
+    allow_network: bool = False
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (("engine", self.engine, ENGINES), ("prover", self.prover, PROVERS)):
+            if value not in choices:
+                raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+        if self.master and self.engine != "spark":
+            raise UsageError("a master is for the spark engine only")
+        if self.memory_limit is not None and self.engine != "duckdb":
+            raise UsageError("a memory limit is for the duckdb engine only; Spark has settings of its own")
+        if self.memory_limit is not None and self.memory_limit < _LEAST_MEMORY:
+            raise UsageError("the memory limit must be at least 128MB")
+
+
+def parse_size(size: str | int | None) -> int | None:
+    """A number of bytes.
+
+    >>> parse_size("1.5GB"), parse_size("512 MiB")
+    (1500000000, 536870912)
+    """
+    if not isinstance(size, str):
+        return size
+    if not (match := re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", size.strip().lower())):
+        raise UsageError(f"{size!r} is not a size such as 500MB or 2GB")
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1))

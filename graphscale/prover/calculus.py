@@ -1,0 +1,211 @@
+"""The consequence-based calculus: the rules that relate a context to its successors and to the nominals.
+
+Below, x is the context at hand, y one of its successors, z one of y's, and o a nominal. A context depends on
+nothing but its seed and on what is known of the nominals, so one context serves every star that needs it. What y
+learns from x goes into y's seed, which selects another context. The rules within one context are in `contexts`,
+and those for literals in `values`.
+"""
+
+from collections import defaultdict
+
+from graphscale.ontology.clauses import GIVEN, LITERAL, Atom, Atoms, Clauses
+from graphscale.ontology.roles import Role, inverses
+from graphscale.prover.contexts import Context, Successor
+from graphscale.prover.values import ValueRules
+
+
+class Calculus:
+    def __init__(self, clauses: Clauses) -> None:
+        self.clauses = clauses
+        self.values = ValueRules(clauses)
+        self._contexts: dict[tuple[Atoms, bool], Context] = {}
+        self._todo: dict[Context, None] = {}
+        self._known: dict[Atom, Atoms] = {}  # of each nominal
+        self._aliases: dict[Atom, dict[Context, None]] = defaultdict(dict)
+        self._roots: dict[tuple[Atom, Role, Atom], Atom] = {}
+
+    def centre(self, atoms: Atoms) -> Context:
+        """The saturated context of an individual in the data."""
+        context = self._context(atoms, is_centre=True)
+        self._saturate()
+        return context
+
+    def learn(self, nominal: Atom, atoms: Atoms) -> bool:
+        """Take note of a nominal's classes. Returns whether a context depends on them."""
+        if self._known.get(nominal) == atoms:
+            return False
+        self._known[nominal] = atoms
+        self._todo.update(self._aliases[nominal])
+        return bool(self._aliases[nominal])
+
+    def _context(self, seed: Atoms, is_centre: bool = False) -> Context:
+        if (context := self._contexts.get((seed, is_centre))) is None:
+            context = self._contexts[seed, is_centre] = Context(self.clauses, seed, is_centre)
+            if GIVEN in seed and is_centre:
+                context.add(list(self.values.check(context.atoms)))
+            elif LITERAL in seed:
+                context.values = self.values.choose(seed)
+                context.add(context.values.atoms)
+            else:
+                self._todo[context] = None
+        return context
+
+    def _saturate(self) -> None:
+        while self._todo:
+            x, _ = self._todo.popitem()
+            before = now = x.progress()
+            while x.clash is None:
+                self._apply_rules(x)
+                if now == (now := x.progress()):
+                    break
+            if now != before:
+                self._todo.update(x.predecessors)
+
+    def _apply_rules(self, x: Context) -> None:
+        if x.is_alias:
+            self._alias(x)
+            return
+        if x.loops:
+            x.add(x.along(x.loops))
+            x.add(self._disjoint(x.loops))
+        for y in list(x.successors):
+            self._down(x, y)
+            self._up(x, y)
+        if x.successors:
+            self._merge_successors(x)
+
+    def _alias(self, x: Context) -> None:
+        """An unnamed individual that is a nominal leaves its reasoning to the nominal's own star.
+
+                 x = o    A(o)            x = o    A in the seed of x
+        Import   -------------    Export  ---------------------------
+                     A(x)                            A(o)
+        """
+        for nominal in list(x.nominals):
+            self._aliases[nominal][x] = None
+            known = self._known.get(nominal, frozenset())
+            x.add(known)
+            x.reports.update((nominal, atom) for atom in (x.seed | x.nominals) - known)
+        x.successors.clear()
+
+    def _down(self, x: Context, y: Successor) -> None:
+        """Rule All, from x to y."""
+        y.seed |= x.along(y.roles)
+        if y.context is None or len(y.seed) > len(y.context.seed):
+            if y.context:
+                y.context.predecessors.pop(x, None)
+            y.context = self._context(frozenset(y.seed))
+        y.context.predecessors[x] = None
+
+    def _up(self, x: Context, y: Successor) -> None:
+        """Rule All from y to x, and the rules by which y cannot be.
+
+                ⊥(y)          x calls for n of y    there are fewer            R(x,y)  S(x,y)    R, S disjoint
+        Bottom  ----     Few  -------------------------------------     Apart  -------------------------------
+                ⊥(x)                          ⊥(x)                                           ⊥(x)
+        """
+        context = y.context
+        assert context
+        if context.clash is not None:
+            x.add([context.clash])
+            return
+        back = inverses(y.roles)
+        x.add(context.along(back))
+        x.add(context.doubts)
+        x.reports |= context.reports
+        if self.clauses.disjoint_roles:
+            x.add(self._disjoint(y.roles) + self._disjoint(back))
+        if context.values:
+            x.add(
+                [y.clash]
+                if y.count > context.values.most
+                else context.values.doubts
+                if y.count > context.values.plain
+                else ()
+            )
+        elif context.is_alias:
+            x.add([y.clash] if y.count > 1 else ())
+            self._root(x, context, back)
+        else:
+            self._merge_upwards(x, y, context, back)
+
+    def _root(self, x: Context, nominal: Context, back: set[Role]) -> None:
+        """An unnamed individual that a nominal singles out is shared by all stars, so it becomes a nominal too.
+
+              R(o,x)    B(x)    o ⊑ ≤1 R.B
+        Root  ----------------------------------
+              x = the new nominal for (o, R, B)
+        """
+        for role, filler, _ in () if x.is_centre else nominal.at_most:
+            if role in back and filler in x.atoms and not x.nominals:
+                key = min(nominal.nominals), role, filler
+                if key not in self._roots:
+                    self._roots[key] = self.clauses.atom()
+                    self.clauses.nominals[self._roots[key]] = None
+                x.add([self._roots[key]])
+
+    def _merge_upwards(self, x: Context, y: Successor, context: Context, back: set[Role]) -> None:
+        """Where x is the one neighbour that y may have, the others are x.
+
+              y ⊑ ≤1 R.B    R(y,x)  B(x)    R(y,z)  B(z)              x = o    z = o
+        Back  ------------------------------------------     Return  --------------
+                     z = x    (z may be y itself)                        z = x
+        """
+        equal = [z for z in context.successors if z.context and z.context.nominals & x.nominals] if x.nominals else []
+        for restriction in context.at_most:
+            if restriction.role in back and restriction.filler in x.atoms:
+                if context.counts_itself(restriction):
+                    self._merge_into(x, y)
+                    return
+                equal += context.bounded(restriction)
+        for z in equal:
+            x.add(list(z.seed))
+            y.told |= inverses(z.told)
+            y.roles |= inverses(z.roles)
+
+    def _merge_successors(self, x: Context) -> None:
+        """Successors that must be one individual are merged.
+
+               x ⊑ ≤1 R.B    R(x,y)  B(y)    R(x,y')  B(y')            y = o    y' = o
+        Merge  --------------------------------------------     Same  ---------------
+                     y = y'    (y' may be x itself)                        y = y'
+        """
+        for restriction in list(x.at_most):
+            bounded = x.bounded(restriction)
+            if x.counts_itself(restriction):
+                for y in bounded:
+                    self._merge_into(x, y)
+            elif bounded:
+                self._merge(x, bounded)
+        # Only disjoint roles can tell two edges to one nominal from one edge.
+        if self.clauses.disjoint_roles:
+            by_target: dict[Atom | str, list[Successor]] = defaultdict(list)
+            for y in x.successors:
+                if (target := self.target(y)) is not None:
+                    by_target[target].append(y)
+            for group in by_target.values():
+                if len(group) > 1:
+                    self._merge(x, group)
+
+    @staticmethod
+    def target(y: Successor) -> Atom | str | None:
+        """The nominal or literal that a successor is."""
+        if y.context and y.context.values:
+            return y.context.values.literal
+        return min(y.context.nominals) if y.context and y.context.nominals else None
+
+    def _merge(self, x: Context, group: list[Successor]) -> None:
+        x.add([y.clash for y in group if y.count > 1])
+        first, *others = group
+        for y in others:
+            first.told |= y.told
+            first.roles |= y.roles
+            first.seed |= y.seed
+            x.successors.remove(y)
+
+    def _merge_into(self, x: Context, y: Successor) -> None:
+        x.successors.remove(y)
+        x.add([y.clash] if y.count > 1 else [*y.seed, *map(self.clauses.loop, y.told)])
+
+    def _disjoint(self, roles: set[Role]) -> list[Atom]:
+        return [clash for group, clash in self.clauses.disjoint_roles if sum(role in roles for role in group) > 1]

@@ -1,0 +1,73 @@
+"""The built-in prover: reads each star's conclusions off its saturated context."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from graphscale.abstraction.stars import Conclusions, Shortcut, Signature, Unique
+from graphscale.ontology.clauses import Atom, Atoms, Clauses
+from graphscale.ontology.paths import PathAutomaton
+from graphscale.ontology.roles import Role, inverse
+from graphscale.prover.calculus import Calculus
+from graphscale.prover.contexts import Context
+from graphscale.prover.shortcuts import shortcuts
+
+
+class HornProver:
+    name = "horn"
+
+    def __init__(self, clauses: Clauses) -> None:
+        self._clauses = clauses
+        self._calculus = Calculus(clauses)
+        self.literals = self._calculus.values.literals
+        self._obvious = cache(self._known_to_leaf)
+        self._centres: dict[Atoms, Context] = {}
+
+    def prove(self, signatures: Sequence[Signature]) -> list[Conclusions]:
+        return [self._conclude(self._centre(classes), roles) for classes, roles in signatures]
+
+    def learn(self, nominal: Atom, classes: Atoms) -> bool:
+        """Take note of a nominal's classes. Returns whether earlier conclusions may now fall short."""
+        return self._calculus.learn(nominal, classes)
+
+    def shortcuts(self, signatures: Sequence[Signature], automaton: PathAutomaton) -> list[set[Shortcut]]:
+        return shortcuts([self._centre(signature.classes) for signature in signatures], automaton)
+
+    def _centre(self, classes: Atoms) -> Context:
+        # Signatures that differ only in what follows anyway share one context.
+        seed = self._centres[classes].seed if classes in self._centres else classes
+        return self._calculus.centre(seed)
+
+    def _conclude(self, centre: Context, roles: frozenset[Role]) -> Conclusions:
+        classes = frozenset(centre.atoms)
+        self._centres.setdefault(classes, centre)
+        if centre.clash is not None:
+            return Conclusions(classes)
+        supers = self._clauses.roles.supers
+        leaves = {role: centre.along(supers(role)) for role in roles}
+        unique = set()
+        for restriction in centre.at_most:
+            counted = [role for role in roles if restriction.role in supers(role)]
+            if not counted:
+                continue
+            witnesses = centre.bounded(restriction)
+            seed, told = (witnesses[0].seed, witnesses[0].told) if witnesses else (set(), set())
+            # Where every neighbour is counted, the classes are an ordinary conclusion about the leaf.
+            certain = [role for role in counted if restriction.filler in self._obvious(role)]
+            for role in certain:
+                leaves[role] |= seed
+            seed = seed if len(certain) < len(counted) else set()
+            unique.add(Unique(*restriction, frozenset(seed), frozenset(told - supers(restriction.role))))
+        targets = ((y, self._calculus.target(y)) for y in centre.successors)
+        return Conclusions(
+            classes,
+            frozenset(
+                (role, news) for role, atoms in leaves.items() if (news := frozenset(atoms - self._obvious(role)))
+            ),
+            frozenset(unique),
+            frozenset((role, target) for y, target in targets if target is not None for role in y.told),
+            frozenset(centre.reports),
+        )
+
+    def _known_to_leaf(self, role: Role) -> set[Atom]:
+        """What a neighbour along the role derives from that alone, and so need not be told."""
+        return Context(self._clauses, self._clauses.domain(inverse(role)), is_centre=True).atoms

@@ -1,0 +1,86 @@
+"""Where output goes. A file appears whole or not at all, and never in place of an input."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from graphscale.errors import GraphscaleError, UsageError
+from graphscale.rdf.sources import COMPRESSIONS, extension
+
+FORMATS = {"": "ntriples", ".nt": "ntriples", ".nq": "nquads", ".ttl": "turtle", ".parquet": "parquet"}
+
+
+def format_of(name: str | os.PathLike[str]) -> str:
+    if (suffix := extension(Path(name))) not in FORMATS:
+        known = ", ".join(filter(None, FORMATS))
+        raise UsageError(f"{name}: cannot write {suffix} files; use {known}, alone or with {', '.join(COMPRESSIONS)}")
+    return FORMATS[suffix]
+
+
+def check(name: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
+    """Fail now if writing would fail later or destroy an input."""
+    path = Path(name)
+    if name == "-" or _is_stream(path):
+        return
+    if path.is_dir() or str(name).endswith(os.sep):
+        raise GraphscaleError(f"{name}: cannot be written: it is a folder")
+    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+        raise GraphscaleError(f"{name}: is also an input, and is not overwritten")
+    with _translated(name):
+        if path.exists():
+            path.open("r+b").close()
+        draft = _draft(path)
+        draft.touch(exist_ok=False)
+        draft.unlink()
+
+
+@contextmanager
+def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Write to standard output for "-"; else to a draft, which takes the name once it is finished."""
+    path = Path(name)
+    with _translated("standard output" if name == "-" else name):
+        if name == "-":
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
+        if _is_stream(path):
+            with path.open("ab") as stream:
+                yield stream
+            return
+        draft = _draft(path)
+        try:
+            with draft.open("xb") as file:
+                with suppress(FileNotFoundError):
+                    draft.chmod(stat.S_IMODE(path.stat().st_mode))
+                yield file
+            draft.replace(path.resolve())
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which must not be replaced."""
+    with suppress(OSError):
+        return str(path).startswith(("/dev/std", "/dev/fd/")) or stat.S_IFMT(path.stat().st_mode) not in (
+            stat.S_IFREG,
+            stat.S_IFDIR,
+        )
+    return False
+
+
+def _draft(path: Path) -> Path:
+    return path.resolve().with_name(f".{path.name[:64]}.{os.urandom(4).hex()}.part")
+
+
+@contextmanager
+def _translated(name: object) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise GraphscaleError(f"{name}: cannot be written: {error.strerror or error}") from None

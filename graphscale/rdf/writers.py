@@ -1,0 +1,80 @@
+"""Batches of triples to N-Triples, N-Quads, Turtle or Parquet."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import IO, Any
+
+import pyarrow as pa
+import pyoxigraph as ox
+
+from graphscale.rdf.arrays import concatenated
+from graphscale.rdf.vocabulary import STANDARD_PREFIXES
+
+INFERRED_GRAPH = "<urn:graphscale:inferred>"
+PARQUET_SCHEMA = pa.schema(
+    [("subject", pa.string()), ("predicate", pa.string()), ("object", pa.string()), ("inferred", pa.bool_())]
+)
+
+
+def compressed(file: IO[bytes], suffix: str) -> AbstractContextManager[Any]:
+    """A stream that compresses as the extension says. Closing it leaves the file open."""
+    if suffix == ".gz":
+        import gzip
+
+        return gzip.GzipFile("", "wb", 3, file)
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.open(file, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.open(file, "wb", preset=1)
+    if suffix == ".zst":
+        return pa.CompressedOutputStream(_KeptOpen(file), "zstd")  # type: ignore[no-any-return]
+    return nullcontext(file)
+
+
+class _KeptOpen:
+    closed = False
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.write, self.flush = file.write, file.flush
+
+    def close(self) -> None:
+        self.closed = True
+
+
+def write_lines(file: IO[bytes], batches: Iterable[pa.RecordBatch]) -> None:
+    """Each batch has one column of finished lines."""
+    for batch in batches:
+        file.write(concatenated(batch[0]))
+
+
+def write_turtle(file: IO[bytes], batches: Iterable[pa.RecordBatch], prefixes: dict[str, str]) -> None:
+    """Each batch has one column of N-Triples lines."""
+
+    def triples() -> Iterator[ox.Quad]:
+        for batch in batches:
+            yield from ox.parse(bytes(concatenated(batch[0])), ox.RdfFormat.N_TRIPLES, lenient=True)
+
+    usable = {name: iri for name, iri in (STANDARD_PREFIXES | prefixes).items() if _is_turtle_prefix(name, iri)}
+    ox.serialize(triples(), file, ox.RdfFormat.TURTLE, prefixes=usable)
+
+
+def _is_turtle_prefix(name: str, iri: str) -> bool:
+    """XML and JSON-LD allow prefixes that Turtle does not."""
+    try:
+        ox.NamedNode(iri)
+    except ValueError:
+        return False
+    return bool(re.fullmatch(r"([A-Za-z]([\w.-]*[\w-])?)?", name, re.ASCII))
+
+
+def write_parquet(file: IO[bytes], batches: Iterable[pa.RecordBatch]) -> None:
+    import pyarrow.parquet as pq
+
+    with pq.ParquetWriter(_KeptOpen(file), PARQUET_SCHEMA, compression="zstd") as writer:
+        for batch in batches:
+            writer.write_batch(batch.rename_columns(PARQUET_SCHEMA.names).cast(PARQUET_SCHEMA))

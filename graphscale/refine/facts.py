@@ -1,0 +1,120 @@
+"""The asserted facts as the loop starts from them: edges, literal values, and each individual's first features."""
+
+from functools import partial
+
+import pyarrow as pa
+
+from graphscale.engine.base import among
+from graphscale.ontology.axioms import Ontology, Usage
+from graphscale.ontology.clauses import LITERAL, THING
+from graphscale.ontology.expressions import Property
+from graphscale.ontology.paths import is_reported
+from graphscale.ontology.roles import Role, inverse
+from graphscale.ontology.values import value_of
+from graphscale.prover.values import Literals
+from graphscale.rdf.arrays import strings, to_arrow
+from graphscale.rdf.ids import LITERALS, UNNAMED, Ids
+from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.refine.state import Origin, State
+
+_VALUES = pa.schema([("o", pa.int64()), ("value", pa.int64()), ("text", pa.string()), ("atoms", pa.string())])
+
+
+class Facts:
+    """Says which asserted triples are property assertions, and of which role."""
+
+    def __init__(self, state: State, ontology: Ontology, usage: Usage) -> None:
+        self._state, self._ontology, self._usage = state, ontology, usage
+        engine, ids, number = state.engine, state.graph.ids, state.clauses.roles.number
+        used = {number(property): property for property in usage.properties if property in ontology.properties}
+        self.roles = set(used)
+        self.class_assertions = sum(
+            count for term, count in usage.classes.items() if term in ontology.classes and is_reported(term)
+        )
+        self._undeclared = {role for role, property in used.items() if property.term not in ontology.vocabulary}
+        engine.put("properties", "p, data, r", ((ids(term), data, role) for role, (term, data, _) in used.items()))
+        if self._undeclared:
+            engine.put("annotated", "s", ((ids(term),) for term in ontology.annotated))
+
+    def of(self, roles: set[Role]) -> str:
+        """The assertions (s, r, o) of these roles."""
+
+        def select(roles: set[Role]) -> str:
+            return f"""
+                SELECT s, r, o FROM triples JOIN properties USING (p)
+                WHERE {among("r", roles)} AND (o >= {LITERALS}) = (data = 1)"""
+
+        if not (undeclared := roles & self._undeclared):
+            return select(roles)
+        # On a class, a property or an ontology, a property that the ontology does not know is an annotation.
+        return f"{select(roles - undeclared)} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN annotated USING (s)"
+
+    def pairs(self, predicate: str) -> str | None:
+        """The pairs (x, y) of individuals that owl:sameAs or owl:differentFrom relates, if there are any."""
+        if Property(predicate) not in self._usage.properties:
+            return None
+        return f"SELECT s AS x, o AS y FROM triples WHERE p = {self._state.graph.ids(predicate)} AND o < {LITERALS}"
+
+    def start(self) -> str:
+        """Fill `edges`, and return the first news. It has rows for every triple, so it is not kept as a table."""
+        state, clauses = self._state, self._state.clauses
+        engine, ids, feature = state.engine, state.graph.ids, state.abstraction.feature
+        read = {
+            role & ~1
+            for role in state.leaf_roles | state.automaton.letters() | clauses.roles.below(clauses.constrained_roles())
+        }
+        data = {role for role in self.roles if clauses.roles.property(role).data}
+        valued = {role for role in data if role in read or clauses.domain(inverse(role)) != {LITERAL}}
+        engine.table("edges", f"SELECT s, r, o, {Origin.ASSERTED} AS origin FROM ({self.of(read - data)}) f")
+        state.tell_loops("edges")
+
+        classes = ((ids(term), feature({THING, clauses.classes[term]})) for term in self._ontology.classes)
+        engine.put("class_features", "o, feature", classes)
+        engine.put("subject_features", "r, feature", ((role, state.role_feature(role)) for role in self.roles))
+        engine.put(
+            "object_features",
+            "r, feature",
+            ((role, state.role_feature(inverse(role))) for role in self.roles - data | valued),
+        )
+        stated = [(ids(term), feature({THING, atom})) for term, atom in clauses.assertions]
+        if not (stated or self.roles or self._ontology.classes):
+            stated = [(UNNAMED, feature({THING}))]  # the domain is never empty, and that may be a contradiction
+        engine.put("stated_features", "x, feature", stated)
+        news = [
+            "SELECT x, feature FROM stated_features",
+            f"SELECT s, feature FROM triples JOIN class_features USING (o) WHERE p = {ids(RDF.type)}",
+            f"SELECT s, feature FROM ({self.of(self.roles)}) f JOIN subject_features USING (r)",
+            f"SELECT o, feature FROM ({self.of(self.roles - data)}) f JOIN object_features USING (r)",
+        ]
+        for pairs in filter(None, (self.pairs(OWL.sameAs), self.pairs(OWL.differentFrom))):
+            news += (f"SELECT {end}, {feature({THING})} FROM ({pairs}) p" for end in "xy")
+        if valued:
+            news += self._read_values(valued)
+        if state.abstraction.has_news:
+            news.append("SELECT x, feature FROM news")
+        return f"({' UNION ALL '.join(news)}) first_news"
+
+    def _read_values(self, roles: set[Role]) -> list[str]:
+        """Add the edges of these data properties, with one literal for each value. Returns the literals' news."""
+        state, engine = self._state, self._state.engine
+        engine.table("data_facts", self.of(roles))
+        literals = "SELECT id, text FROM terms SEMI JOIN data_facts ON id = o"
+        engine.transform("literals", literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
+        state.graph.add_terms("SELECT DISTINCT value AS id, text FROM literals WHERE value <> o")
+        engine.insert("edges", f"SELECT s, r, value, {Origin.ASSERTED} FROM data_facts JOIN literals USING (o)")
+        engine.table("profiles", "SELECT atoms, min(o) AS profile FROM literals GROUP BY atoms")
+        profiles = engine.rows("SELECT profile, atoms FROM profiles")
+        features = ((profile, state.abstraction.feature(map(int, atoms.split()))) for profile, atoms in profiles)
+        engine.put("profile_features", "profile, feature", features)
+        engine.drop("data_facts")
+        return [
+            "SELECT value, feature FROM literals JOIN profiles USING (atoms) JOIN profile_features USING (profile)",
+            f"SELECT o, feature FROM edges JOIN object_features USING (r) WHERE {among('r', roles)}",
+        ]
+
+
+def _values(literals: Literals, ids: Ids, batch: pa.RecordBatch) -> pa.Table:
+    values = list(map(value_of, batch["text"].to_pylist()))
+    texts = strings(list(map(literals.spell, values)))
+    atoms = strings([" ".join(map(str, literals.atoms(value))) for value in values])
+    return pa.Table.from_arrays([batch["id"], to_arrow(ids.of_array(texts)), texts, atoms], schema=_VALUES)

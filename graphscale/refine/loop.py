@@ -1,0 +1,86 @@
+"""Abstract, prove, propagate and refine, until nothing changes."""
+
+import logging
+import time
+
+from graphscale.abstraction.grouping import Move
+from graphscale.ontology.paths import is_reported
+from graphscale.rdf.vocabulary import OWL
+from graphscale.refine import clashes
+from graphscale.refine.at_most import AtMost
+from graphscale.refine.equality import by_keys, by_nominals, merge
+from graphscale.refine.facts import Facts
+from graphscale.refine.leap import leap
+from graphscale.refine.paths import find_cliques, follow_paths
+from graphscale.refine.propagate import propagate
+from graphscale.refine.state import Clash, State
+from graphscale.report import Round
+
+log = logging.getLogger(__name__)
+
+# Leaping costs proofs that may not be needed, so it waits for long runs of rounds and spends in step with them.
+_ROUNDS_BEFORE_LEAP = 8
+_PROOFS_A_ROUND = 250
+
+
+class Loop:
+    def __init__(self, state: State, facts: Facts) -> None:
+        self.rounds: list[Round] = []
+        self._state, self._facts = state, facts
+        self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if is_reported(term))
+        self._same_as = facts.pairs(OWL.sameAs)
+
+    def run(self) -> None:
+        """Raises `Clash` if the input is inconsistent."""
+        state, abstraction = self._state, self._state.abstraction
+        start, news, streak = time.perf_counter(), self._facts.start(), 0
+        state.new_facts = -self._facts.class_assertions
+        while True:
+            if moves := abstraction.refine(news):
+                self._inspect(moves)
+                propagate(state, moves)
+            streak = streak + 1 if abstraction.has_news else 0
+            if streak % _ROUNDS_BEFORE_LEAP == 0 and streak.bit_count() == 1:
+                leap(state, _PROOFS_A_ROUND * streak)
+            if not abstraction.has_news:
+                self._derive_locally()
+            self._record(time.perf_counter() - start)
+            if not abstraction.has_news:
+                break
+            start, news = time.perf_counter(), "news"
+        clashes.check(state, self._facts)
+        find_cliques(state)
+
+    def _inspect(self, moves: list[Move]) -> None:
+        state, clauses = self._state, self._state.clauses
+        for move in moves:
+            gained = move.new.signature.classes - move.old.signature.classes
+            for clash in sorted(gained & clauses.clashes.keys()):
+                raise Clash(clauses.clashes[clash], move.first)
+            for doubt in gained & clauses.doubts.keys():
+                state.doubts.setdefault(clauses.doubts[doubt], move.first)
+            state.new_facts += move.members * len(gained & self._reported)
+
+    def _derive_locally(self) -> None:
+        """What no star can see. These steps read whole tables, so they wait until the stars have nothing to add."""
+        state = self._state
+        at_most = AtMost(state)
+        equalities = [*filter(None, [self._same_as]), *at_most.equalities(), *by_nominals(state), *by_keys(state)]
+        self._same_as = None
+        if not merge(state, equalities):
+            at_most.hand_over()
+        if not state.abstraction.has_news:
+            follow_paths(state)
+
+    def _record(self, seconds: float) -> None:
+        state = self._state
+        signatures = sum(1 for _ in state.abstraction.inhabited())
+        self.rounds.append({"signatures": signatures, "new_facts": state.new_facts, "seconds": round(seconds, 4)})
+        log.info(
+            "round %d: %s stars, %s new facts, %.2f s",
+            len(self.rounds),
+            f"{signatures:,}",
+            f"{state.new_facts:,}",
+            seconds,
+        )
+        state.new_facts = 0
