@@ -71,6 +71,9 @@ class _AxiomParser:
         for term in self.schema.about:
             if is_iri(term) and self.read.is_defined(term) and not self.schema.is_datatype(term):
                 self.attempt((term, OWL.equivalentClass, "_:"), self.definitions(term))
+        for term in sorted(usage.classes):
+            if is_blank(term) and self.read.is_defined(term):
+                self.attempt(("_:", RDF.type, term), self.class_assertion(term))
         self.ontology.vocabulary |= self.read.vocabulary
         self.ontology.properties |= self.read.properties
         self.admit_classes(usage)
@@ -103,8 +106,6 @@ class _AxiomParser:
                 or not (is_reserved(term) or is_foreign(term))
             ):
                 self.ontology.classes.add(term)
-                if is_blank(term) and self.read.is_defined(term):
-                    self.attempt(("_:", RDF.type, term), self.class_assertion(term))
         if any(term in SHACL for term in (*usage.classes, *(property.term for property in usage.properties))):
             self.ontology.ignored.append("SHACL shapes, which are neither checked nor applied")
 

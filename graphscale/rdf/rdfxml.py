@@ -26,6 +26,7 @@ class PlainXml:
         self._positions: list[tuple[int, int]] = []
         self._emit = self._traced if trace else self._events.append
         self._at_root = True
+        self._identifiers: set[str] = set()
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = not trace
         parser.StartElementHandler = self._start
@@ -63,6 +64,11 @@ class PlainXml:
         if self._at_root:
             self._at_root = False
             self._prefixes.update((key[6:], iri) for key, iri in attributes.items() if key.split(":")[0] == "xmlns")
+        if (identifier := attributes.get("rdf:ID")) in self._identifiers and "rdf:about" not in attributes:
+            # RDF/XML forbids repeating an ID, but published ontologies do it to say more about the same thing.
+            attributes["rdf:about"] = f"#{attributes.pop('rdf:ID')}"
+        elif identifier:
+            self._identifiers.add(identifier)
         for key, value in attributes.items():
             name += f' {key}="{value.translate(_ATTRIBUTE)}"'
         self._emit(f"<{name}>")
