@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyoxigraph as ox
 from numpy.typing import NDArray
 
-from graphscale.rdf.arrays import first_bytes, slices, to_arrow, to_numpy
+from graphscale.rdf.arrays import concatenated, first_bytes, slices, to_arrow, to_numpy
 from graphscale.rdf.vocabulary import RDF, XSD
 
 _HOST = r"(?:[\w.~!$&'()*+,;=-]|%[0-9A-Fa-f]{2})*"
@@ -34,6 +34,7 @@ _USUAL = {
     True: rf"^(?:(?:{_IRI}|{_BLANK})[ \t]|(?:{_IRI}|{_BLANK}|{_LITERAL})(?:[ \t]+(?:{_IRI}|{_BLANK}))?{_END})$",
 }
 _GRAPH = rf"^(.*)[ \t](?:{_IRI}|{_BLANK})$"
+_BITS = 21
 _RELATIVE = re.compile(rb'"(?:[^"\\]|\\.)*"|<(?![A-Za-z][A-Za-z0-9+.-]*:)([^<>\s\\]*)>')
 
 
@@ -51,7 +52,7 @@ class BadLine(NamedTuple):
 
 @dataclass
 class Batch:
-    """Triples as rows of three positions in `terms`."""
+    """Distinct triples, sorted by subject, as three arrays of positions in `terms`."""
 
     terms: pa.Array
     triples: NDArray[Any]
@@ -73,7 +74,19 @@ def split(block: Block, base: str, scope: str) -> Batch:
         used, rows = np.unique(np.vstack([np.delete(rows, unusual, 0), more_rows + len(tokens)]), return_inverse=True)
         tokens, rows = pa.concat_arrays([tokens, more_tokens]).take(to_arrow(used)), rows.reshape(-1, 3)
     terms = pc.dictionary_encode(_terms(tokens, block.quads, scope))
-    return Batch(terms.dictionary, to_numpy(terms.indices)[rows], lines, bad_lines)
+    return Batch(terms.dictionary, _distinct(to_numpy(terms.indices).take(rows), len(terms.dictionary)), lines, bad_lines)
+
+
+def _distinct(rows: NDArray[Any], terms: int) -> NDArray[Any]:
+    """The distinct rows, as three columns. Sorting one number for each row is far quicker than sorting rows."""
+    if terms >> _BITS:
+        return np.unique(rows, axis=0).T
+    keys = rows[:, 0].astype(np.int64) << _BITS | rows[:, 1]
+    keys <<= _BITS
+    keys |= rows[:, 2]
+    keys.sort()
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    return np.stack([keys >> 2 * _BITS, keys >> _BITS, keys]) & (1 << _BITS) - 1
 
 
 def _token_offsets(data: bytes) -> NDArray[np.int32]:
@@ -100,9 +113,9 @@ def _unusual_lines(tokens: pa.Array, rows: NDArray[Any], quads: bool) -> NDArray
     except pa.ArrowInvalid:  # not UTF-8
         return np.arange(len(rows))
     usual = to_numpy(pc.match_substring_regex(tokens, _USUAL[quads]))
-    # These datatypes are valid only with a language tag.
-    typed = np.flatnonzero(to_numpy(pc.starts_with(tokens, '"')))
-    usual[typed] &= ~to_numpy(pc.match_substring_regex(tokens.take(to_arrow(typed)), rf"\^\^<{RDF.iri}(dirL|l)ang"))
+    content = np.frombuffer(concatenated(tokens), np.uint8)
+    if (content == ord("^")).any():  # these datatypes are valid only with a language tag
+        usual &= ~to_numpy(pc.match_substring_regex(tokens, rf"\^\^<{RDF.iri}(dirL|l)ang"))
     iri = to_numpy(pc.starts_with(tokens, "<"))
     if usual.all():
         return np.flatnonzero(~iri[rows[:, 1]])

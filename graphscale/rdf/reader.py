@@ -27,6 +27,12 @@ class Encoded(NamedTuple):
     ids: NDArray[np.int64]  # of the terms
     triples: NDArray[np.int64]  # three rows of ids: subjects, predicates, objects
 
+    @property
+    def subjects(self) -> NDArray[np.int64]:
+        """Each once."""
+        subjects = self.triples[0]
+        return subjects[np.concatenate([[True], subjects[1:] != subjects[:-1]])[: len(subjects)]]  # type: ignore[no-any-return]
+
 
 @dataclass(frozen=True)
 class Reader:
@@ -50,7 +56,7 @@ class Reader:
         number, document, block = task
         batch = split(block, document.source.base, f"d{number}_")
         ids = self.ids.of_array(batch.terms)
-        return document, batch, Encoded(batch.terms, ids, ids[np.ascontiguousarray(batch.triples.T)])
+        return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples))
 
     def _account(self, document: Document, batch: Batch) -> None:
         for line, column, reason in batch.bad_lines[:_SHOWN]:
@@ -61,13 +67,13 @@ class Reader:
                 document.first_skipped.append(error)
         document.skipped += len(batch.bad_lines)
         document.lines += batch.lines
-        document.triples += len(batch.triples)
+        document.triples += batch.triples.shape[1]
 
     def _find_header(self, document: Document, batch: Batch, encoded: Encoded) -> None:
         _, p, o = encoded.triples
 
         def iris(rows: NDArray[np.bool_], column: int) -> Iterator[str]:
-            terms = (batch.terms[position].as_py() for position in batch.triples[rows, column].tolist())
+            terms = (batch.terms[position].as_py() for position in batch.triples[column, rows].tolist())
             return (term[1:-1] for term in terms if term[0] == "<")
 
         document.names.update(iris((o == self.ids(OWL.Ontology)) & (p == self.ids(RDF.type)), 0))

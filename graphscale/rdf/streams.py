@@ -42,10 +42,19 @@ def _decompressed(source: Source) -> Iterator[bytes]:
         with ExitStack() as stack:
             file = stack.enter_context(source.path.open("rb"))
             stream = stack.enter_context(_decompressor(file, source))
-            while chunk := stream.read(CHUNK):
+            while chunk := stream.read(_to_line_end(file) if stream is file else CHUNK):
                 yield chunk
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(source.name, getattr(error, "strerror", None) or f"damaged or cut short: {error}") from None
+
+
+def _to_line_end(file: IO[bytes]) -> int:
+    """The size of a chunk that ends with a line, which saves `whole_lines` a copy."""
+    start = file.tell()
+    file.seek(start + CHUNK)
+    rest = file.readline(1 << 16)
+    file.seek(start)
+    return CHUNK + len(rest)
 
 
 def _decompressor(file: IO[bytes], source: Source) -> Any:
@@ -119,7 +128,7 @@ def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     rest = b""
     for chunk in chunks:
         if cut := chunk.rfind(b"\n") + 1:
-            yield b"".join((rest, memoryview(chunk)[:cut]))
+            yield b"".join((rest, memoryview(chunk)[:cut])) if rest else chunk[:cut]
             rest = chunk[cut:]
         elif cut := chunk.rfind(b"\r", 0, -1) + 1:
             yield (rest + chunk[:cut]).replace(b"\r", b"\n")

@@ -13,7 +13,6 @@ import numpy as np
 import pyarrow as pa
 
 from graphscale.engine import Engine
-from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.documents import Document
 from graphscale.rdf.ids import Ids
@@ -26,7 +25,7 @@ log = logging.getLogger(__name__)
 _TRIPLES_AN_INSERT = 250_000
 
 
-class Collision(GraphscaleError):
+class Collision(Exception):
     """Two terms have one id."""
 
 
@@ -51,7 +50,8 @@ class Graph:
         """Add the distinct rows (id, text) of a step to the dictionary."""
         known = "SELECT t.id, t.text FROM terms t SEMI JOIN offered USING (id)"
         self.engine.table("offered", select)
-        _check_distinct(self.engine, f"(SELECT id, text FROM offered UNION {known}) t")
+        if self.engine.value(f"SELECT count(*) - count(DISTINCT id) FROM (SELECT * FROM offered UNION {known}) t"):
+            raise Collision
         self.engine.insert("terms", "SELECT id, text FROM offered ANTI JOIN terms USING (id)")
 
     def add_texts(self, terms: list[str]) -> None:
@@ -62,6 +62,7 @@ class Graph:
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
     """Read the sources, and what they import."""
     engine.put("triples", "s, p, o", [])
+    engine.put("subjects", "s", [])
     engine.load("terms", _terms_table(strings([]), np.empty(0, np.int64)))
     documents: list[Document] = []
     imports = Imports(reader.allow_network, scratch)
@@ -72,10 +73,22 @@ def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -
         sources = imports.missing(documents)
         for source in sources:
             log.info("importing %s", source.name)
-    engine.table("terms", "SELECT DISTINCT id, text FROM terms")
-    _check_distinct(engine, "terms")
-    size = engine.table("triples", "SELECT DISTINCT s, p, o FROM triples")
-    return Graph(engine, reader.ids, size, documents, imports.unresolved)
+    # A batch has no repetitions of its own, so only what is in several needs a second look.
+    repeated_terms = engine.table("repeated", "SELECT id FROM terms GROUP BY id HAVING count(*) > 1")
+    if repeated_terms and _deduplicate(engine, "terms", "id") > repeated_terms:
+        raise Collision
+    if engine.table("repeated", "SELECT s FROM subjects GROUP BY s HAVING count(*) > 1"):
+        _deduplicate(engine, "triples", "s")
+    engine.drop("subjects", "repeated", "once")
+    return Graph(engine, reader.ids, engine.value("SELECT count(*) FROM triples"), documents, imports.unresolved)
+
+
+def _deduplicate(engine: Engine, table: str, column: str) -> int:
+    """Keep once each row that has a value from `repeated`. Returns how many that leaves."""
+    count = engine.table("once", f"SELECT DISTINCT * FROM {table} SEMI JOIN repeated USING ({column})")
+    engine.delete(table, [column], f"SELECT {column} FROM repeated")
+    engine.insert(table, "SELECT * FROM once")
+    return count
 
 
 def _insert(engine: Engine, batches: Iterable[Encoded]) -> None:
@@ -86,6 +99,8 @@ def _insert(engine: Engine, batches: Iterable[Encoded]) -> None:
         triples = (pa.Table.from_arrays(list(map(to_arrow, batch.triples)), ["s", "p", "o"]) for batch in held)
         engine.load("triples", pa.concat_tables(triples), append=True)
         engine.load("terms", pa.concat_tables(_terms_table(batch.terms, batch.ids) for batch in held), append=True)
+        subjects = to_arrow(np.concatenate([batch.subjects for batch in held]))
+        engine.load("subjects", pa.Table.from_arrays([subjects], ["s"]), append=True)
         held.clear()
 
     for batch in batches:
@@ -100,8 +115,3 @@ def _insert(engine: Engine, batches: Iterable[Encoded]) -> None:
 
 def _terms_table(texts: pa.Array, ids: np.ndarray) -> pa.Table:
     return pa.Table.from_arrays([to_arrow(ids), texts], ["id", "text"])
-
-
-def _check_distinct(engine: Engine, terms: str) -> None:
-    if engine.value(f"SELECT count(*) - count(DISTINCT id) FROM {terms}"):
-        raise Collision("two terms have the same id")
