@@ -7,7 +7,7 @@ changed(x, star, move)    those that the last refinement moved
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graphscale.abstraction.stars import Conclusions, Signature, Star
 from graphscale.engine import Engine
@@ -16,6 +16,7 @@ from graphscale.ontology.roles import Role
 
 # A set of features travels as bits of 64-bit words, without the sign bit.
 _WORD = 64
+_MOST_COLUMNS = 4  # beyond that, an individual lists just the words that it needs
 _BIT = "CAST(1 AS BIGINT) << CAST(feature & 63 AS INT)"
 
 
@@ -91,18 +92,20 @@ class Abstraction:
     def refine(self, news: str = "news") -> list[Move]:
         """Give each individual with news the star of its new signature."""
         engine = self._engine
+        select, bits = self._bits(news)
         engine.table(
-            "learnt",
-            f"SELECT x, coalesce(star, 0) AS old, bits FROM ({self._bits(news)}) b LEFT JOIN nodes USING (x)",
+            "learnt", f"SELECT x, coalesce(star, 0) AS old, {bits} FROM ({select}) b LEFT JOIN nodes USING (x)"
         )
-        engine.table("kinds", "SELECT old, bits, count(*) AS members, min(x) AS move FROM learnt GROUP BY old, bits")
-        kinds = sorted(engine.rows("SELECT move, old, bits, members FROM kinds"))
-        features = [self._decode(bits) for _, _, bits, _ in kinds]
+        engine.table(
+            "kinds", f"SELECT min(x) AS move, old, count(*) AS members, {bits} FROM learnt GROUP BY old, {bits}"
+        )
+        kinds = sorted(engine.rows("SELECT * FROM kinds"))
+        features = [self._decode(kind[3:]) for kind in kinds]
         signatures = [
             self._extend(self.stars[kind[1]].signature, some) for kind, some in zip(kinds, features, strict=True)
         ]
         moves, numbers = [], []
-        for (move, old, _, members), learnt, new in zip(kinds, features, self.classify(signatures), strict=True):
+        for (move, old, members, *_), learnt, new in zip(kinds, features, self.classify(signatures), strict=True):
             new_neighbour = any(feature.new_neighbour for feature in learnt)
             if new != old or new_neighbour:
                 moves.append(Move(move, self.stars[old], self.stars[new], members, new_neighbour))
@@ -113,7 +116,7 @@ class Abstraction:
         if moves:
             engine.put("moves", "move, star", numbers)
             engine.table(
-                "changed", "SELECT x, star, move FROM learnt JOIN kinds USING (old, bits) JOIN moves USING (move)"
+                "changed", f"SELECT x, star, move FROM learnt JOIN kinds USING (old, {bits}) JOIN moves USING (move)"
             )
             engine.delete("nodes", ["x"], "SELECT x FROM changed")
             engine.insert("nodes", "SELECT x, star FROM changed")
@@ -125,22 +128,29 @@ class Abstraction:
         engine = self._engine
         lost = engine.rows(f"SELECT star, count(*) FROM nodes SEMI JOIN {renamed} USING (x) GROUP BY star")
         self.members.subtract(dict(lost))
-        heritage = ((star, self.feature(*self.stars[star].signature, new_neighbour=True)) for star, _ in lost)
+        heritage = (
+            (star, self.feature(classes, roles, True))
+            for star, _ in lost
+            for classes, roles in [self.stars[star].signature]
+        )
         engine.put("heritage", "star, feature", heritage)
         self.tell(f"SELECT representative AS x, feature FROM {renamed} JOIN nodes USING (x) JOIN heritage USING (star)")
         engine.delete("nodes", ["x"], f"SELECT x FROM {renamed}")
 
-    def _bits(self, news: str) -> str:
-        if len(self.features) < _WORD:
-            return f"SELECT x, bit_or({_BIT}) AS bits FROM {news} GROUP BY x"
-        words = f"SELECT x, feature >> 6 AS word, bit_or({_BIT}) AS bits FROM {news} GROUP BY x, feature >> 6"
+    def _bits(self, news: str) -> tuple[str, str]:
+        """A step that gathers each individual's features, and the columns that hold them."""
+        words = range(max(self.features, default=0) // _WORD + 1)
+        if len(words) <= _MOST_COLUMNS:
+            columns = (f"bit_or(CASE WHEN feature >> 6 = {word} THEN {_BIT} ELSE 0 END) AS w{word}" for word in words)
+            return f"SELECT x, {', '.join(columns)} FROM {news} GROUP BY x", ", ".join(f"w{word}" for word in words)
+        by_word = f"SELECT x, feature >> 6 AS word, bit_or({_BIT}) AS bits FROM {news} GROUP BY x, feature >> 6"
         listed = self._engine.joined("concat(word, ':', bits)")
-        return f"SELECT x, {listed} AS bits FROM ({words}) w GROUP BY x"
+        return f"SELECT x, {listed} AS words FROM ({by_word}) w GROUP BY x", "words"
 
-    def _decode(self, encoded: int | str) -> list[Feature]:
+    def _decode(self, columns: tuple[Any, ...]) -> list[Feature]:
         features = []
-        for part in f"0:{encoded}".split() if isinstance(encoded, int) else encoded.split():
-            word, bits = map(int, part.split(":"))
+        listed = isinstance(columns[0], str)
+        for word, bits in (map(int, part.split(":")) for part in columns[0].split()) if listed else enumerate(columns):
             while bits:
                 features.append(self.features[word * _WORD + (bit := bits.bit_length() - 1)])
                 bits ^= 1 << bit

@@ -1,5 +1,6 @@
 """Runs a command, and turns whatever ends it into a line on standard error and an exit status."""
 
+import gc
 import logging
 import os
 import signal
@@ -15,15 +16,30 @@ from graphscale.errors import GraphscaleError, UsageError
 log = logging.getLogger("graphscale")
 
 _COMMANDS = (materialize,)
+_STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_received: list[int] = []
 
 
 def main() -> NoReturn:
-    signal.signal(signal.SIGTERM, _terminate)
-    sys.exit(execute(sys.argv[1:]))
+    # A small run is mostly start-up and shutdown. Neither has garbage to collect, and NumPy needs no BLAS threads.
+    gc.set_threshold(1_000_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for number in _STOPS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+    try:
+        status = execute(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = 128 + _received[0]
+    for number in _STOPS:  # nothing is left to clean up
+        signal.signal(number, signal.SIG_DFL)
+    gc.freeze()
+    sys.exit(status)
 
 
-def _terminate(number: int, _frame: object) -> NoReturn:
-    raise SystemExit(128 + number)  # unwinds, and so removes drafts and spilled files
+def _stop(number: int, _frame: object) -> NoReturn:
+    _received.append(number)
+    raise KeyboardInterrupt  # unwinds, and so removes drafts and spilled files
 
 
 def execute(argv: Sequence[str]) -> int:
@@ -32,14 +48,15 @@ def execute(argv: Sequence[str]) -> int:
     with Terminal(arguments.quiet, debug) as terminal:
         try:
             return int(arguments.run(arguments, terminal))
-        except KeyboardInterrupt:
-            log.error("interrupted")
-            return 128 + signal.SIGINT
         except BrokenPipeError:
             # The reader has had enough, as `head` does. Python would complain again at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return Status.FAILED
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:
+            # A library that is interrupted may raise an error of its own instead.
+            if _received or isinstance(error, KeyboardInterrupt):
+                log.error("interrupted")
+                return 128 + (_received[0] if _received else signal.SIGINT)
             if debug:
                 raise
             log.error("%s", _describe(error))

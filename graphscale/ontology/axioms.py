@@ -1,15 +1,22 @@
 """Axioms as the user wrote them, each with the few kinds of statement that it comes down to."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
-from graphscale.ontology.expressions import Expression, Property
+from graphscale.ontology.expressions import Expression, Property, conjuncts, disjuncts, nnf
 
 
 @dataclass(frozen=True)
 class SubClassOf:
     sub: Expression
     sup: Expression
+
+    @cached_property
+    def parts(self) -> list[tuple[Expression, Expression]]:
+        """The same in negation normal form, without a union on the left or an intersection on the right."""
+        return list(product(disjuncts(nnf(self.sub)), conjuncts(nnf(self.sup))))
 
 
 @dataclass(frozen=True)

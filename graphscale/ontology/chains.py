@@ -40,7 +40,7 @@ def _unnamed_roles(clauses: Clauses) -> set[Role]:
     if all(each.filler in clauses.nominals for each in existentials):
         return set()
     told = {each.role for each in existentials} | set(clauses.loops.values())
-    return told | inverses(told)
+    return told | inverses(frozenset(told))
 
 
 class _Unfolder:

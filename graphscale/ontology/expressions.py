@@ -104,6 +104,8 @@ def nnf(expression: Expression, negated: bool = False) -> Expression:
     True
     """
     match expression:
+        case Class():
+            pass
         case Not(operand):
             return nnf(operand, not negated)
         case And(operands) | Or(operands):

@@ -21,19 +21,21 @@ from graphscale.ontology.expressions import (
     Or,
     all_of,
     any_of,
-    conjuncts,
     disjuncts,
     nnf,
 )
+from graphscale.rdf.terms import is_blank
 
 
 def is_body(expression: Expression) -> bool:
+    if isinstance(expression, (Class, OneOf, HasSelf)):
+        return True
     match expression:
         case And(operands) | Or(operands):
             return all(map(is_body, operands))
         case AtLeast(1, property, filler):
             return property.data or is_body(filler)
-    return isinstance(expression, Class | OneOf | HasSelf)
+    return False
 
 
 def split_clause(clause: Expression) -> tuple[list[Expression], list[Expression]]:
@@ -56,40 +58,45 @@ def split_clause(clause: Expression) -> tuple[list[Expression], list[Expression]
 def gaps_of(axiom: Axiom) -> Iterator[Gap]:
     """The gap that an axiom leaves if it is not Horn."""
     reasons: list[str] = []
-    kept: list[Axiom] = []
+    kept: list[tuple[Expression, Expression]] = []
+    disjoint: list[Axiom] = []
     for statement in axiom.statements:
         if isinstance(statement, SubClassOf):
-            for sub in disjuncts(nnf(statement.sub)):
-                for sup in conjuncts(nnf(statement.sup)):
-                    kept += _kept(sub, sup, reasons)
+            kept += (_weakened(sub, sup, reasons) for sub, sup in statement.parts)
         elif isinstance(statement, DisjointClasses):
             horn = tuple(member for member in statement.classes if is_body(nnf(member)))
             if len(horn) < len(statement.classes):
                 reasons.append("membership of one of the disjoint classes needs case analysis")
             if len(horn) > 1:
-                kept.append(Axiom("DisjointClasses: {}", (horn,), ()))
+                disjoint.append(Axiom("DisjointClasses: {}", (horn,), ()))
         elif isinstance(statement, HasKey) and not is_body(nnf(statement.owner)):
             reasons.append("membership of the key's class needs case analysis")
     if reasons:
-        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), tuple(kept))
+        inclusions = (_inclusion(sub, sup) for sub, sup in kept if sub != BOTTOM and sup != TOP)
+        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), (*inclusions, *disjoint))
 
 
-def _kept(sub: Expression, sup: Expression, reasons: list[str]) -> list[Axiom]:
+def _weakened(sub: Expression, sup: Expression, reasons: list[str]) -> tuple[Expression, Expression]:
     found: list[str] = []
-    _as_head(any_of([nnf(sub, negated=True), sup]), found)
+    _as_head(sup if is_body(sub) else any_of([nnf(sub, negated=True), sup]), found)
     if found:
         found.clear()
         sub, sup = _as_body(sub, found), _as_head(sup, found)
         reasons += found or ["it leaves a choice"]
-    if sub == BOTTOM or sup == TOP:
-        return []
-    anonymous = isinstance(sub, Class) and sub.term.startswith("_")
-    return [Axiom("Type {}", (sup,), ()) if anonymous else Axiom("{} SubClassOf {}", (sub, sup), ())]
+    return sub, sup
+
+
+def _inclusion(sub: Expression, sup: Expression) -> Axiom:
+    if isinstance(sub, Class) and is_blank(sub.term):
+        return Axiom("Type {}", (sup,), ())
+    return Axiom("{} SubClassOf {}", (sub, sup), ())
 
 
 def _as_head(expression: Expression, reasons: list[str]) -> Expression:
     """The expression, weakened until it is a head."""
     match expression:
+        case Class():
+            return expression
         case And(operands):
             return all_of([_as_head(operand, reasons) for operand in operands])
         case Or():

@@ -35,7 +35,6 @@ from graphscale.ontology.expressions import (
     Property,
     any_of,
     conjuncts,
-    disjuncts,
     nnf,
 )
 from graphscale.ontology.roles import Role, inverse
@@ -92,7 +91,7 @@ class _Normaliser:
     def finish(self) -> Clauses:
         # An expression that rules cannot recognise still holds wherever it is enforced.
         for body, expression in self.heads:
-            if expression in self.bodies and not horn.is_body(expression):
+            if not horn.is_body(expression) and expression in self.bodies:
                 self.clauses.imply(body, self.bodies[expression])
         unfold_chains(self.clauses, self.role_axioms)
         return self.clauses
@@ -100,10 +99,9 @@ class _Normaliser:
     def statement(self, statement: Statement) -> None:
         clauses = self.clauses
         match statement:
-            case SubClassOf(sub, sup):
-                for alternative in disjuncts(nnf(sub)):
-                    for part in conjuncts(nnf(sup)):
-                        self.head((), any_of([nnf(alternative, negated=True), part]))
+            case SubClassOf():
+                for sub, sup in statement.parts:
+                    self.include(sub, sup)
             case DisjointClasses(classes):
                 self.disjoint([self.body(nnf(member)) for member in classes])
             case SubPropertyOf(chain, sup) if sup.term not in (OWL.topObjectProperty, OWL.topDataProperty):
@@ -122,6 +120,15 @@ class _Normaliser:
                 clauses.assertions.update([(subject, THING), (target, THING)])
                 clauses.denied.append((subject, self.role(property), target, self.clash(self.axiom)))
 
+    def include(self, sub: Expression, sup: Expression) -> None:
+        if not horn.is_body(sub):
+            self.head((), any_of([nnf(sub, negated=True), sup]))
+        elif isinstance(sub, AtLeast):
+            # ∃R.A ⊑ B is A ⊑ ∀R⁻.B, with no helper in between.
+            self.recognise(sub.property, sub.filler, self.implying(sup))
+        else:
+            self.head(tuple(map(self.body, conjuncts(sub))), sup)
+
     def disjoint(self, members: list[Atom]) -> None:
         group, clash = frozenset(members), self.clash(self.axiom)
         for atom in group:
@@ -135,13 +142,13 @@ class _Normaliser:
         clauses = self.clauses
         self.heads.append((body, expression))
         match expression:
+            case Class() | OneOf((_,)):
+                clauses.imply(body, self.implying(expression))
             case And(operands):
                 for operand in operands:
                     self.head(body, operand)
             case Or():
                 self.choice(body, expression)
-            case Class() | OneOf((_,)):
-                clauses.imply(body, self.implying(expression))
             case Not(operand):
                 clauses.imply((*body, self.body(operand)), self.clash(self.axiom))
             case HasSelf(property):
@@ -161,11 +168,6 @@ class _Normaliser:
 
     def choice(self, body: Body, clause: Or) -> None:
         bodies, heads = horn.split_clause(clause)
-        match body, bodies, heads:
-            case (), [AtLeast(1, property, filler)], [head]:
-                # ∃R.A ⊑ B is A ⊑ ∀R⁻.B, with no helper in between.
-                self.recognise(property, filler, self.implying(head))
-                return
         body += tuple(self.body(part) for needed in bodies for part in conjuncts(needed))
         if not heads:
             self.clauses.imply(body, self.clash(self.axiom))
@@ -183,7 +185,7 @@ class _Normaliser:
             case HasSelf(property):
                 clauses.tested_loops.add(self.simple(self.role(property)))
                 return clauses.loop(self.role(property))
-        if expression not in self.bodies:
+        if (atom := self.bodies.get(expression)) is None:
             self.bodies[expression] = atom = clauses.atom()
             match expression:
                 case And(operands):
@@ -195,7 +197,7 @@ class _Normaliser:
                     clauses.assertions.update((term, atom) for term in terms)
                 case AtLeast(1, property, filler):
                     self.recognise(property, filler, atom)
-        return self.bodies[expression]
+        return atom
 
     def recognise(self, property: Property, filler: Expression, atom: Atom) -> None:
         """∃property.filler ⊑ atom"""
@@ -204,8 +206,10 @@ class _Normaliser:
     def implying(self, expression: Expression) -> Atom:
         """An atom that makes an individual satisfy the expression."""
         match expression:
-            case And(()) | Class():
-                return self.body(expression)
+            case Class(term):
+                return self.named(term)
+            case And(()):
+                return THING
             case Or(()):
                 return self.clash(self.axiom)
             case OneOf((term,)):

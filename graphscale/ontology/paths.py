@@ -48,5 +48,8 @@ class PathAutomaton:
                     self.steps[letter].append((states + state, states + after))
             states += len(automaton.steps)
 
+    def roles(self) -> set[Role]:
+        return {role for _, role in self.finals}.union(self.cliques)
+
     def letters(self) -> set[Role]:
         return set(self.steps).union(*self.cliques.values())

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 from graphscale.ontology.expressions import Property
 
@@ -12,8 +13,9 @@ def inverse(role: Role) -> Role:
     return role ^ 1
 
 
-def inverses(roles: Iterable[Role]) -> set[Role]:
-    return {role ^ 1 for role in roles}
+@lru_cache(maxsize=4096)
+def inverses(roles: frozenset[Role]) -> frozenset[Role]:
+    return frozenset(map(inverse, roles))
 
 
 class Roles:

@@ -7,10 +7,11 @@ and those for literals in `values`.
 """
 
 from collections import defaultdict
+from functools import cache
 
 from graphscale.ontology.clauses import GIVEN, LITERAL, Atom, Atoms, Clauses
 from graphscale.ontology.roles import Role, inverses
-from graphscale.prover.contexts import Context, Successor
+from graphscale.prover.contexts import Context, RuleIndex, Successor
 from graphscale.prover.values import ValueRules
 
 
@@ -18,6 +19,8 @@ class Calculus:
     def __init__(self, clauses: Clauses) -> None:
         self.clauses = clauses
         self.values = ValueRules(clauses)
+        self.index = RuleIndex(clauses)
+        self._disjoint = cache(self._find_disjoint)
         self._contexts: dict[tuple[Atoms, bool], Context] = {}
         self._todo: dict[Context, None] = {}
         self._known: dict[Atom, Atoms] = {}  # of each nominal
@@ -40,7 +43,7 @@ class Calculus:
 
     def _context(self, seed: Atoms, is_centre: bool = False) -> Context:
         if (context := self._contexts.get((seed, is_centre))) is None:
-            context = self._contexts[seed, is_centre] = Context(self.clauses, seed, is_centre)
+            context = self._contexts[seed, is_centre] = Context(self.index, seed, is_centre)
             if GIVEN in seed and is_centre:
                 context.add(list(self.values.check(context.atoms)))
             elif LITERAL in seed:
@@ -53,12 +56,11 @@ class Calculus:
     def _saturate(self) -> None:
         while self._todo:
             x, _ = self._todo.popitem()
-            before = now = x.progress()
-            while x.clash is None:
+            before, seen = x.version, -1
+            while x.clash is None and x.version > seen:
+                seen = x.version
                 self._apply_rules(x)
-                if now == (now := x.progress()):
-                    break
-            if now != before:
+            if x.version > before:
                 self._todo.update(x.predecessors)
 
     def _apply_rules(self, x: Context) -> None:
@@ -67,7 +69,7 @@ class Calculus:
             return
         if x.loops:
             x.add(x.along(x.loops))
-            x.add(self._disjoint(x.loops))
+            x.add(self._disjoint(frozenset(x.loops)))
         for y in list(x.successors):
             self._down(x, y)
             self._up(x, y)
@@ -85,17 +87,16 @@ class Calculus:
             self._aliases[nominal][x] = None
             known = self._known.get(nominal, frozenset())
             x.add(known)
-            x.reports.update((nominal, atom) for atom in (x.seed | x.nominals) - known)
+            x.report({(nominal, atom) for atom in (x.seed | x.nominals) - known})
         x.successors.clear()
 
     def _down(self, x: Context, y: Successor) -> None:
         """Rule All, from x to y."""
-        y.seed |= x.along(y.roles)
+        if x.universals and not (told := x.along(y.roles)) <= y.seed:
+            y.seed |= told
         if y.context is None or len(y.seed) > len(y.context.seed):
-            if y.context:
-                y.context.predecessors.pop(x, None)
-            y.context = self._context(frozenset(y.seed))
-        y.context.predecessors[x] = None
+            y.context = self._context(y.seed)
+            y.context.predecessors[x] = None
 
     def _up(self, x: Context, y: Successor) -> None:
         """Rule All from y to x, and the rules by which y cannot be.
@@ -110,11 +111,10 @@ class Calculus:
             x.add([context.clash])
             return
         back = inverses(y.roles)
-        x.add(context.along(back))
-        x.add(context.doubts)
-        x.reports |= context.reports
-        if self.clauses.disjoint_roles:
-            x.add(self._disjoint(y.roles) + self._disjoint(back))
+        if not (told := context.along(back).union(context.doubts, self._disjoint(y.roles))) <= x.atoms:
+            x.add(told)
+        if context.reports:
+            x.report(context.reports)
         if context.values:
             x.add(
                 [y.clash]
@@ -126,10 +126,10 @@ class Calculus:
         elif context.is_alias:
             x.add([y.clash] if y.count > 1 else ())
             self._root(x, context, back)
-        else:
+        elif context.at_most or x.nominals:
             self._merge_upwards(x, y, context, back)
 
-    def _root(self, x: Context, nominal: Context, back: set[Role]) -> None:
+    def _root(self, x: Context, nominal: Context, back: frozenset[Role]) -> None:
         """An unnamed individual that a nominal singles out is shared by all stars, so it becomes a nominal too.
 
               R(o,x)    B(x)    o ⊑ ≤1 R.B
@@ -144,7 +144,7 @@ class Calculus:
                     self.clauses.nominals[self._roots[key]] = None
                 x.add([self._roots[key]])
 
-    def _merge_upwards(self, x: Context, y: Successor, context: Context, back: set[Role]) -> None:
+    def _merge_upwards(self, x: Context, y: Successor, context: Context, back: frozenset[Role]) -> None:
         """Where x is the one neighbour that y may have, the others are x.
 
               y ⊑ ≤1 R.B    R(y,x)  B(x)    R(y,z)  B(z)              x = o    z = o
@@ -159,9 +159,11 @@ class Calculus:
                     return
                 equal += context.bounded(restriction)
         for z in equal:
-            x.add(list(z.seed))
-            y.told |= inverses(z.told)
-            y.roles |= inverses(z.roles)
+            x.add(z.seed)
+            if not inverses(z.roles) <= y.roles:
+                y.told |= inverses(z.told)
+                y.roles |= inverses(z.roles)
+                x.version += 1
 
     def _merge_successors(self, x: Context) -> None:
         """Successors that must be one individual are merged.
@@ -201,11 +203,18 @@ class Calculus:
             first.told |= y.told
             first.roles |= y.roles
             first.seed |= y.seed
+            x.version += 1
             x.successors.remove(y)
 
     def _merge_into(self, x: Context, y: Successor) -> None:
         x.successors.remove(y)
+        x.version += 1
         x.add([y.clash] if y.count > 1 else [*y.seed, *map(self.clauses.loop, y.told)])
 
-    def _disjoint(self, roles: set[Role]) -> list[Atom]:
-        return [clash for group, clash in self.clauses.disjoint_roles if sum(role in roles for role in group) > 1]
+    def _find_disjoint(self, roles: frozenset[Role]) -> list[Atom]:
+        ways = roles, inverses(roles)
+        return [
+            clash
+            for group, clash in self.clauses.disjoint_roles
+            if any(sum(r in way for r in group) > 1 for way in ways)
+        ]

@@ -2,21 +2,56 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from graphscale.ontology.clauses import Atom, AtMostOne, Atoms, Clauses
-from graphscale.ontology.roles import Role
+from graphscale.ontology.clauses import Atom, AtMostOne, Atoms, Clauses, Existential
+from graphscale.ontology.roles import Role, inverse
 from graphscale.prover.values import Values
+
+_NOTHING: Atoms = frozenset()
+
+
+class Rules(NamedTuple):
+    """The clauses that one atom can set off."""
+
+    supers: Atoms
+    conjunctions: list[tuple[Atoms, Atom]]
+    universals: list[tuple[Role, Atom]]
+    existentials: list[Existential]
+    is_special: bool
+
+
+class RuleIndex(dict[Atom, Rules]):
+    def __init__(self, clauses: Clauses) -> None:
+        self.clauses = clauses
+
+    def __missing__(self, atom: Atom) -> Rules:
+        clauses = self.clauses
+        implications = clauses.implications.get(atom, [])
+        supers = {head for body, head in implications if len(body) == 1}
+        if atom in clauses.loops:
+            supers.update(map(clauses.loop, clauses.roles.supers(clauses.loops[atom])))
+        special = clauses.exclusions, clauses.at_most, clauses.loops, clauses.nominals, clauses.doubts, clauses.clashes
+        self[atom] = rules = Rules(
+            frozenset(supers),
+            [(body, head) for body, head in implications if len(body) > 1],
+            clauses.universals.get(atom, []),
+            clauses.existentials.get(atom, []),
+            any(atom in index for index in special),
+        )
+        return rules
 
 
 @dataclass(eq=False, slots=True)
 class Successor:
     """An unnamed individual that an existential restriction calls for, or several that have been merged."""
 
-    told: set[Role]
-    roles: set[Role]  # the told ones and their super-roles
-    seed: set[Atom]  # what its predecessor makes it
+    told: frozenset[Role]
+    roles: frozenset[Role]  # the told ones and their super-roles
+    seed: Atoms  # what its predecessor makes it
     count: int  # how many different ones are called for
     clash: Atom  # if there cannot be that many
     context: Context | None = None
@@ -26,13 +61,9 @@ class Successor:
 
 
 class Context:
-    __slots__ = (
-        *("at_most", "atoms", "clash", "clauses", "doubts", "is_centre", "loops", "nominals"),
-        *("predecessors", "reports", "seed", "successors", "universals", "values"),
-    )
-
-    def __init__(self, clauses: Clauses, seed: Atoms, is_centre: bool) -> None:
-        self.clauses, self.seed = clauses, seed
+    def __init__(self, index: RuleIndex, seed: Atoms, is_centre: bool) -> None:
+        self._index, self.seed = index, seed
+        self.version = 0  # grows whenever a rule adds something
         self.is_centre = is_centre  # of a star, so in the data
         self.atoms: set[Atom] = set()
         self.successors: list[Successor] = []
@@ -41,7 +72,7 @@ class Context:
         self.values: Values | None = None  # if it is an unnamed literal
 
         # Indexes of `atoms`.
-        self.universals: dict[Role, set[Atom]] = {}
+        self.universals: dict[Role, set[Atom]] = defaultdict(set)
         self.at_most: list[AtMostOne] = []
         self.loops: set[Role] = set()
         self.nominals: set[Atom] = set()
@@ -65,43 +96,55 @@ class Context:
         Some  ----------------------------------     Self  ---------------
               R(x,y)  B(y)  for a new successor y          S(x,x)  S⁻(x,x)
         """
-        clauses, known = self.clauses, self.atoms
-        todo = [atom for atom in atoms if atom not in known]
-        while todo:
-            atom = todo.pop()
-            if atom in known:
-                continue
-            known.add(atom)
-            for body, head in clauses.implications.get(atom, ()):
-                if head not in known and body <= known:
-                    todo.append(head)
-            if atom in clauses.exclusions:
-                todo += (clash for group, clash in clauses.exclusions[atom] if len(group & known) > 1)
-            for role, filler in clauses.universals.get(atom, ()):
-                self.universals.setdefault(role, set()).add(filler)
-            for role, filler, count, clash in clauses.existentials.get(atom, ()):
-                seed = {filler, clauses.top(role ^ 1)}
-                self.successors.append(Successor({role}, set(clauses.roles.supers(role)), seed, count, clash))
-            if atom in clauses.at_most:
-                self.at_most += clauses.at_most[atom]
-            if atom in clauses.loops:
-                self.loops.update((clauses.loops[atom], clauses.loops[atom] ^ 1))
-                todo += map(clauses.loop, clauses.roles.supers(clauses.loops[atom]))
-            elif atom in clauses.nominals:
-                self.nominals.add(atom)
-            elif atom in clauses.doubts:
-                self.doubts.add(atom)
-            elif atom in clauses.clashes and self.clash is None:
-                self.clash = atom
+        known, index, clauses = self.atoms, self._index, self._index.clauses
+        new = set(atoms) - known
+        while new:
+            self.version += 1
+            known |= new
+            derived: set[Atom] = set()
+            for atom in new:
+                supers, conjunctions, universals, existentials, is_special = index[atom]
+                derived |= supers
+                for body, head in conjunctions:
+                    if body <= known:
+                        derived.add(head)
+                for role, filler in universals:
+                    self.universals[role].add(filler)
+                for role, filler, count, clash in existentials:
+                    seed = frozenset((filler, clauses.top(inverse(role))))
+                    self.successors.append(
+                        Successor(frozenset((role,)), clauses.roles.supers(role), seed, count, clash)
+                    )
+                if is_special:
+                    derived.update(self._add_special(atom))
+            new = derived - known
 
-    def along(self, roles: Iterable[Role]) -> set[Atom]:
+    def _add_special(self, atom: Atom) -> list[Atom]:
+        clauses = self._index.clauses
+        self.at_most += clauses.at_most.get(atom, ())
+        if atom in clauses.loops:
+            self.loops.update((clauses.loops[atom], inverse(clauses.loops[atom])))
+        elif atom in clauses.nominals:
+            self.nominals.add(atom)
+        elif atom in clauses.doubts:
+            self.doubts.add(atom)
+        elif atom in clauses.clashes and self.clash is None:
+            self.clash = atom
+        return [clash for group, clash in clauses.exclusions.get(atom, ()) if len(group & self.atoms) > 1]
+
+    def report(self, reports: set[tuple[Atom, Atom]]) -> None:
+        if not reports <= self.reports:
+            self.reports |= reports
+            self.version += 1
+
+    def along(self, roles: Iterable[Role]) -> Atoms:
         """What it tells a neighbour that it has these roles to.
 
              A(x)    A ⊑ ∀R.B    R(x,y)
         All  --------------------------
                         B(y)
         """
-        return {atom for role in roles if role in self.universals for atom in self.universals[role]}
+        return _NOTHING.union(*map(self.universals.__getitem__, self.universals.keys() & roles))
 
     def bounded(self, restriction: AtMostOne) -> list[Successor]:
         """The successors that an at-most restriction counts."""
@@ -109,8 +152,3 @@ class Context:
 
     def counts_itself(self, restriction: AtMostOne) -> bool:
         return restriction.role in self.loops and restriction.filler in self.atoms
-
-    def progress(self) -> tuple[int, ...]:
-        """Changes whenever a rule adds something."""
-        known = sum(len(each.seed) + len(each.roles) + id(each.context) for each in self.successors)
-        return len(self.atoms), len(self.reports), len(self.successors), known

@@ -50,19 +50,17 @@ class HornProver:
             if not counted:
                 continue
             witnesses = centre.bounded(restriction)
-            seed, told = (witnesses[0].seed, witnesses[0].told) if witnesses else (set(), set())
+            seed, told = (witnesses[0].seed, witnesses[0].told) if witnesses else (frozenset(), frozenset())
             # Where every neighbour is counted, the classes are an ordinary conclusion about the leaf.
             certain = [role for role in counted if restriction.filler in self._obvious(role)]
             for role in certain:
                 leaves[role] |= seed
-            seed = seed if len(certain) < len(counted) else set()
-            unique.add(Unique(*restriction, frozenset(seed), frozenset(told - supers(restriction.role))))
+            seed = seed if len(certain) < len(counted) else frozenset()
+            unique.add(Unique(*restriction, seed, told - supers(restriction.role)))
         targets = ((y, self._calculus.target(y)) for y in centre.successors)
         return Conclusions(
             classes,
-            frozenset(
-                (role, news) for role, atoms in leaves.items() if (news := frozenset(atoms - self._obvious(role)))
-            ),
+            frozenset((role, news) for role, atoms in leaves.items() if (news := atoms - self._obvious(role))),
             frozenset(unique),
             frozenset((role, target) for y, target in targets if target is not None for role in y.told),
             frozenset(centre.reports),
@@ -70,4 +68,4 @@ class HornProver:
 
     def _known_to_leaf(self, role: Role) -> set[Atom]:
         """What a neighbour along the role derives from that alone, and so need not be told."""
-        return Context(self._clauses, self._clauses.domain(inverse(role)), is_centre=True).atoms
+        return Context(self._calculus.index, self._clauses.domain(inverse(role)), is_centre=True).atoms

@@ -74,7 +74,9 @@ def split(block: Block, base: str, scope: str) -> Batch:
         used, rows = np.unique(np.vstack([np.delete(rows, unusual, 0), more_rows + len(tokens)]), return_inverse=True)
         tokens, rows = pa.concat_arrays([tokens, more_tokens]).take(to_arrow(used)), rows.reshape(-1, 3)
     terms = pc.dictionary_encode(_terms(tokens, block.quads, scope))
-    return Batch(terms.dictionary, _distinct(to_numpy(terms.indices).take(rows), len(terms.dictionary)), lines, bad_lines)
+    return Batch(
+        terms.dictionary, _distinct(to_numpy(terms.indices).take(rows), len(terms.dictionary)), lines, bad_lines
+    )
 
 
 def _distinct(rows: NDArray[Any], terms: int) -> NDArray[Any]:

@@ -88,7 +88,7 @@ def _in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> It
     with ThreadPoolExecutor(workers) as pool:
         for task in tasks:
             pending.append(pool.submit(work, task))
-            if len(pending) > workers:
+            if len(pending) > 2 * workers + 2:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

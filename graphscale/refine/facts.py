@@ -39,6 +39,8 @@ class Facts:
     def of(self, roles: set[Role]) -> str:
         """The assertions (s, r, o) of these roles."""
 
+        roles = roles & self.roles
+
         def select(roles: set[Role]) -> str:
             return f"""
                 SELECT s, r, o FROM triples JOIN properties USING (p)
@@ -100,7 +102,8 @@ class Facts:
         engine.table("data_facts", self.of(roles))
         literals = "SELECT id, text FROM terms SEMI JOIN data_facts ON id = o"
         engine.transform("literals", literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
-        state.graph.add_terms("SELECT DISTINCT value AS id, text FROM literals WHERE value <> o")
+        if engine.table("new_terms", "SELECT DISTINCT value AS id, text FROM literals WHERE value <> o"):
+            state.graph.add_terms("new_terms")
         engine.insert("edges", f"SELECT s, r, value, {Origin.ASSERTED} FROM data_facts JOIN literals USING (o)")
         engine.table("profiles", "SELECT atoms, min(o) AS profile FROM literals GROUP BY atoms")
         profiles = engine.rows("SELECT profile, atoms FROM profiles")

@@ -51,7 +51,8 @@ def _link(state: State, moves: list[Move]) -> None:
         if loop_atoms:
             loops += ((move.first, loop_atoms[atom]) for atom in (new.classes - old.classes) & loop_atoms.keys())
     if literals:
-        state.graph.add_texts(list(literals))
+        state.graph.put_terms("new_terms", list(literals))
+        state.graph.add_terms("new_terms")
         atoms = state.prover.literals.atoms
         state.engine.put(
             "values_told", "x, feature", ((ids(t), state.abstraction.feature(atoms(value_of(t)))) for t in literals)

@@ -1,10 +1,11 @@
 """One materialisation, from the inputs to a result and its report."""
 
+import gc
 import logging
 import tempfile
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ _SEEDS = 8
 
 
 def run(inputs: Iterable[Any], options: Options) -> tuple[Result, Report]:
-    with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch, _collector_paused():
         sources = gather(inputs, Path(scratch))
         engine = _start_engine(options)
         try:
@@ -47,6 +48,18 @@ def run(inputs: Iterable[Any], options: Options) -> tuple[Result, Report]:
         except BaseException:
             engine.close()
             raise
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The prover makes many objects and keeps them all, so looking for garbage among them would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _start_engine(options: Options) -> Engine:
@@ -78,5 +91,6 @@ def _reason(graph: Graph) -> tuple[Result, Report]:
     if clash:
         raise InconsistentError(verdict)
     result = compress(state, facts)
-    verdict.update({"inferred": result.inferred, "individuals": result.individuals, "stars": result.stars})
+    [(stars, individuals)] = graph.engine.rows("SELECT count(*), coalesce(sum(members), 0) FROM star_sizes")
+    verdict.update({"inferred": result.inferred, "individuals": individuals, "stars": stars})
     return result, verdict

@@ -44,6 +44,7 @@ class State:
         self.leaf_roles = clauses.leaf_roles()
         self.doubts: dict[Gap, int] = {}  # each with a node at which it arose
         self.representatives: dict[Atom, int] = {}  # of the nominals
+        self.written_roles: set[Role] = set()  # those with edges that are not asserted
         self.merged = 0
         self.new_facts = 0
         self._role_signatures: dict[Role, Signature] = {}
@@ -80,6 +81,7 @@ class State:
             self.engine.insert("edges", f"SELECT s, r, o, {origin} FROM new_edges")
             roles = [role for (role,) in self.engine.rows("SELECT DISTINCT r FROM new_edges")]
             ends = ((role, self.role_feature(role, True), self.role_feature(inverse(role), True)) for role in roles)
+            self.written_roles.update(roles)
             self.engine.put("ends", "r, at_s, at_o", ends)
             self.abstraction.tell(
                 "SELECT s AS x, at_s AS feature FROM new_edges JOIN ends USING (r) "

@@ -46,17 +46,16 @@ class Graph:
         self.engine.put("wanted", "id", ((id,) for id in ids))
         return dict(self.engine.rows("SELECT id, text FROM terms SEMI JOIN wanted USING (id)"))
 
-    def add_terms(self, select: str) -> None:
-        """Add the distinct rows (id, text) of a step to the dictionary."""
-        known = "SELECT t.id, t.text FROM terms t SEMI JOIN offered USING (id)"
-        self.engine.table("offered", select)
-        if self.engine.value(f"SELECT count(*) - count(DISTINCT id) FROM (SELECT * FROM offered UNION {known}) t"):
+    def add_terms(self, table: str) -> None:
+        """Add a table of distinct rows (id, text) to the dictionary."""
+        both = f"SELECT id, text FROM {table} UNION SELECT id, text FROM terms SEMI JOIN {table} USING (id)"
+        if self.engine.value(f"SELECT count(*) - count(DISTINCT id) FROM ({both}) t"):
             raise Collision
-        self.engine.insert("terms", "SELECT id, text FROM offered ANTI JOIN terms USING (id)")
+        self.engine.insert("terms", f"SELECT id, text FROM {table} ANTI JOIN terms USING (id)")
 
-    def add_texts(self, terms: list[str]) -> None:
-        self.engine.load("offered", _terms_table(strings(terms), np.array([self.ids(t) for t in terms], np.int64)))
-        self.add_terms("SELECT id, text FROM offered")
+    def put_terms(self, name: str, terms: list[str]) -> None:
+        """Keep these distinct terms as a table (id, text)."""
+        self.engine.load(name, _terms_table(strings(terms), np.array(list(map(self.ids, terms)), np.int64)))
 
 
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
