@@ -6,14 +6,15 @@ import os
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 
 import graphscale
 from graphscale.cli.arguments import Status
 from graphscale.cli.terminal import Terminal
-from graphscale.errors import InconsistentError, UsageError
+from graphscale.errors import GraphscaleError, InconsistentError, UsageError
 from graphscale.options import ENGINES, PROVERS
 from graphscale.rdf import destination
-from graphscale.rdf.sources import files_of
+from graphscale.rdf.sources import files_of, is_document
 from graphscale.report import Report
 
 log = logging.getLogger(__name__)
@@ -71,6 +72,11 @@ def _check_files(arguments: Namespace) -> None:
     if arguments.report and os.path.realpath(arguments.report) == os.path.realpath(arguments.output):
         raise UsageError("the report and the output need different destinations")
     inputs = [path for name in arguments.inputs if name != "-" for path in files_of(name)]
+    if "-" in arguments.inputs:
+        inputs.append(Path("/dev/stdin"))  # the shell may have opened a file for it
+    # Imports and contexts are found only later, and the report is written even if the run stops early.
+    if arguments.report and os.path.isfile(arguments.report) and is_document(Path(arguments.report)):
+        raise GraphscaleError(f"{arguments.report}: may be an input, and is not overwritten with the report")
     for name in filter(None, (arguments.output, arguments.report)):
         destination.check(name, inputs)
 

@@ -17,11 +17,13 @@ def advise(ontology: Ontology, usage: Usage) -> Iterator[str]:
     known = set(filter(is_iri, ontology.vocabulary))
     equalities = any(property.term == OWL.sameAs for property in usage.properties)
     if not (ontology.axioms or ontology.gaps):
-        yield f"the input has no axioms, so {'only owl:sameAs is applied' if equalities else 'nothing follows'}; is the ontology missing?"
+        effect = "only owl:sameAs is applied" if equalities else "nothing follows"
+        yield f"the input has no axioms, so {effect}; is the ontology missing?"
     near_misses = list(_near_misses(used - known, known))
     yield from near_misses
     if ontology.axioms and used and used.isdisjoint(known) and not near_misses:
-        yield f"the ontology mentions none of the data's classes and properties, such as {', '.join(sorted(used)[:_SHOWN])}"
+        examples = ", ".join(sorted(used)[:_SHOWN])
+        yield f"the ontology mentions none of the data's classes and properties, such as {examples}"
 
 
 def _loosely(namespace: str) -> str:
@@ -34,7 +36,12 @@ def _near_misses(unknown: set[str], known: set[str]) -> Iterator[str]:
     similar = {_loosely(namespace): namespace for namespace in sorted(namespaces)}
     by_name = {split_iri(term)[1]: split_iri(term)[0] for term in sorted(known)}
     strangers = defaultdict(list)
-    for namespace, name in map(split_iri, sorted(unknown)):
+    # A prefix that was declared without its last character runs into the local name.
+    joined = {f"<{namespace[:-1]}{name}>": namespace for namespace, name in map(split_iri, sorted(known))}
+    for term in sorted(unknown):
+        namespace, name = split_iri(term)
+        if term in joined:
+            namespace, name = joined[term][:-1], term[len(joined[term]) : -1]
         if namespace not in namespaces:
             strangers[namespace].append(name)
     for namespace, names in strangers.items():
@@ -43,4 +50,7 @@ def _near_misses(unknown: set[str], known: set[str]) -> Iterator[str]:
         if not meant and len(names) > 1 and len(twins) == 1:
             meant = twins.pop()
         if meant:
-            yield f"the data uses <{namespace}{names[0]}>, which the ontology does not know; did you mean the namespace <{meant}>?"
+            yield (
+                f"the data uses <{namespace}{names[0]}>, which the ontology does not know; "
+                f"did you mean the namespace <{meant}>?"
+            )

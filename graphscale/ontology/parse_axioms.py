@@ -80,7 +80,7 @@ class _AxiomParser:
         self.admit_properties(usage)
         if self.annotation_axioms:
             self.ontology.ignored.append(
-                f"{self.annotation_axioms} axioms about annotation or built-in properties, which entail nothing in OWL 2"
+                f"{self.annotation_axioms} axioms about annotation or built-in properties, which entail nothing"
             )
         return self.ontology
 

@@ -23,7 +23,7 @@ from graphscale.rdf.terms import is_blank, is_iri, is_literal, parse_literal
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 
 # The bounds that each predicate sets, and whether it needs a filler.
-_CARDINALITIES = {
+_CARDINALITIES: dict[str, tuple[tuple[type[AtLeast | AtMost], ...], bool]] = {
     OWL.minCardinality: ((AtLeast,), False),
     OWL.maxCardinality: ((AtMost,), False),
     OWL.cardinality: ((AtLeast, AtMost), False),
@@ -83,6 +83,8 @@ class ExpressionParser:
         if self.is_defined(term) or is_blank(term):
             return self.definitions(term, data=True)[0]
         for definition in self._schema.objects(term, OWL.equivalentClass):
+            if len(self._open) > _DEEPEST:
+                raise Malformed(f"it is nested more than {_DEEPEST} deep")
             if term not in self._open:
                 self._open.append(term)
                 try:

@@ -26,12 +26,12 @@ def check(name: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
     path = Path(name)
     if name == "-" or _is_stream(path):
         return
-    if path.is_dir() or str(name).endswith(os.sep):
-        raise GraphscaleError(f"{name}: cannot be written: it is a folder")
-    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
-        raise GraphscaleError(f"{name}: is also an input, and is not overwritten")
     with _translated(name):
+        if path.is_dir() or str(name).endswith(os.sep):
+            raise OSError("it is a folder")
         if path.exists():
+            if any(given.exists() and path.samefile(given) for given in inputs):
+                raise GraphscaleError(f"{name}: is also an input, and is not overwritten")
             path.open("r+b").close()
         draft = _draft(path)
         draft.touch(exist_ok=False)
@@ -57,7 +57,7 @@ def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
                 with suppress(FileNotFoundError):
                     draft.chmod(stat.S_IMODE(path.stat().st_mode))
                 yield file
-            draft.replace(path.resolve())
+            draft.replace(os.path.realpath(path))
         finally:
             draft.unlink(missing_ok=True)
 
@@ -73,7 +73,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _draft(path: Path) -> Path:
-    return path.resolve().with_name(f".{path.name[:64]}.{os.urandom(4).hex()}.part")
+    return Path(os.path.realpath(path)).with_name(f".{path.name[:48]}.{os.urandom(4).hex()}.part")
 
 
 @contextmanager

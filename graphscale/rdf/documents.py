@@ -12,7 +12,7 @@ from graphscale.errors import InputError
 from graphscale.rdf.lines import TRIPLE_TERMS, Block, has_triple_term, reason_of
 from graphscale.rdf.rdfxml import PlainXml
 from graphscale.rdf.sources import Source
-from graphscale.rdf.streams import ChunkFile, content, decoded, whole_lines
+from graphscale.rdf.streams import ChunkFile, content, decoded, short_lines, unix_lines, whole_lines
 from graphscale.rdf.syntax import Syntax, detect
 
 _TRIPLES_A_BLOCK = 40_000
@@ -40,11 +40,12 @@ class Document:
     unmapped: int = 0  # JSON-LD statements that have no RDF form
 
     def blocks(self, allow_network: bool = False) -> Iterator[Block]:
+        self.prefixes.update(self.source.prefixes)
         chunks = content(self.source)
         head = next(chunks, b"")
         syntax, chunks = detect(self.source, head), chain([head], chunks)
         if syntax in ("ntriples", "nquads"):
-            for data in whole_lines(chunks):
+            for data in whole_lines(short_lines(chunks, self.source)):
                 yield Block(data, quads=syntax == "nquads")
         elif syntax == "owlxml" or syntax == "functional" or syntax == "manchester":
             from graphscale.rdf.owl import parse_owl
@@ -54,10 +55,10 @@ class Document:
             yield from map(Block, whole_lines([triples.encode()]))
         elif syntax == "jsonld":
             yield from self._jsonld(allow_network)
+        elif syntax == "rdfxml":
+            yield from self._parsed(PlainXml(chunks, self.source, self.prefixes), syntax)
         else:
-            yield from self._parsed(
-                PlainXml(chunks, self.source, self.prefixes) if syntax == "rdfxml" else chunks, syntax
-            )
+            yield from self._parsed(unix_lines(chunks, head), syntax)
 
     def _jsonld(self, allow_network: bool) -> Iterator[Block]:
         from graphscale.rdf.jsonld import self_contained
@@ -86,7 +87,10 @@ class Document:
                     raise SyntaxError(TRIPLE_TERMS)
                 yield Block(data, checked=True)
         except SyntaxError as error:
-            place = (error.lineno, error.offset) if error.lineno and syntax != "rdfxml" else self._locate(syntax)
+            if syntax == "jsonld":
+                place = self._locate_in_json(error)
+            else:
+                place = (error.lineno, error.offset) if error.lineno and syntax != "rdfxml" else self._locate(syntax)
             reason = reason_of(error)
             if syntax == "n3" and not error.lineno:
                 reason = f"N3 rules and formulas are not read ({reason})"
@@ -97,21 +101,39 @@ class Document:
             ) from None
         self.prefixes.update(parser.prefixes)
 
+    def _locate_in_json(self, fault: SyntaxError) -> tuple[int | None, int | None]:
+        """The parser reads ahead to each object's end. Its streaming form does not, but needs keys in order."""
+        lines = _Lines(self.source)
+        try:
+            for _ in ox.parse(
+                cast(IO[bytes], ChunkFile(lines)), ox.RdfFormat.STREAMING_JSON_LD, base_iri=self.source.base
+            ):
+                pass
+        except SyntaxError as error:
+            if error.msg == fault.msg:
+                return lines.number, 1
+        return None, None
+
     def _locate(self, syntax: Syntax) -> tuple[int | None, int | None]:
         """Where the parser fails without saying where: feed it again in small pieces, and see how far it gets."""
         if syntax == "jsonld":
             return None, None
-        xml, line = PlainXml(content(self.source), self.source, {}, trace=True), 0
-
-        def lines() -> Iterator[bytes]:
-            nonlocal line
-            for block in whole_lines(content(self.source)):
-                for text in block.splitlines(keepends=True):
-                    line += 1
-                    yield text
-
+        xml, lines = PlainXml(content(self.source), self.source, {}, trace=True), _Lines(self.source)
         with suppress(SyntaxError, MemoryError):
-            for quad in self._parser(xml if syntax == "rdfxml" else lines(), syntax):
+            for quad in self._parser(xml if syntax == "rdfxml" else lines, syntax):
                 if isinstance(quad.object, ox.Triple):
                     break
-        return xml.position if syntax == "rdfxml" else (line, 1)
+        return xml.position if syntax == "rdfxml" else (lines.number, 1)
+
+
+class _Lines:
+    """A document line by line, with the number of the last one given out."""
+
+    def __init__(self, source: Source) -> None:
+        self.number, self._source = 0, source
+
+    def __iter__(self) -> Iterator[bytes]:
+        for block in whole_lines(content(self._source)):
+            for line in block.splitlines(keepends=True):
+                self.number += 1
+                yield line

@@ -3,33 +3,34 @@
 import re
 from typing import IO, Any
 
-from graphscale.rdf.terms import Literal
+from graphscale.rdf.terms import Literal, split_iri
 from graphscale.rdf.vocabulary import XSD
 
 _NOT_IN_IRIS = re.compile(r'[\x00-\x20<>"\\]')
 
 
-def write_graph(graph: Any, file: IO[bytes]) -> str:
-    """Write an rdflib graph or an owlready2 ontology as a document, and return a name for it."""
+def write_graph(graph: Any, file: IO[bytes]) -> tuple[str, dict[str, str]]:
+    """Write an rdflib graph or an owlready2 ontology as a document. Returns a name for it, and its prefixes."""
     libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}
     if "rdflib" in libraries and hasattr(graph, "triples"):
-        _write_rdflib(graph, file)
-        return "rdflib graph"
+        return "rdflib graph", _write_rdflib(graph, file)
     if "owlready2" in libraries and hasattr(graph, "save"):
         # Imports that owlready2 has loaded are part of the ontology as its user sees it.
         imported = getattr(graph, "indirectly_imported_ontologies", None)
         for ontology in dict.fromkeys([graph, *(imported() if imported else ())]):
             ontology.save(file, format="ntriples")
-        return "owlready2 ontology"
+        return "owlready2 ontology", {}
     raise TypeError(f"expected a path, an rdflib graph or an owlready2 ontology, not {type(graph).__name__}")
 
 
-def _write_rdflib(graph: Any, file: IO[bytes]) -> None:
+def _write_rdflib(graph: Any, file: IO[bytes]) -> dict[str, str]:
     import rdflib
 
     labels: dict[str, int] = {}
+    used: set[str] = set()
 
     def iri(text: str) -> str:
+        used.add(split_iri(f"<{text}>")[0])
         # Escaped, so that the parser rejects the IRI instead of reading it as syntax.
         return "<" + _NOT_IN_IRIS.sub(lambda match: f"\\u{ord(match[0]):04X}", text) + ">"
 
@@ -43,4 +44,7 @@ def _write_rdflib(graph: Any, file: IO[bytes]) -> None:
         raise TypeError(f"the graph holds {term!r}, which is not an RDF term")
 
     statements = graph.quads() if graph.context_aware else graph
-    file.writelines(f"{spell(s)} {spell(p)} {spell(o)} .\n".encode() for s, p, o, *_ in statements)
+    lines = (f"{spell(s)} {spell(p)} {spell(o)} .\n" for s, p, o, *_ in statements)
+    file.writelines(line.encode(errors="surrogatepass") for line in lines)  # the parser rejects a lone surrogate
+    # rdflib binds dozens of prefixes that nobody asked for.
+    return {name: str(namespace) for name, namespace in graph.namespaces() if str(namespace) in used}

@@ -1,5 +1,6 @@
 """Finds the documents that `owl:imports` names: among the inputs, by a Protégé catalog, then beside the importer."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -28,6 +29,7 @@ class Imports:
         self._allow_network, self._scratch = allow_network, scratch
         self._settled = set(map(_key, STANDARD_PREFIXES.values()))
         self._names = cache(_names)
+        self._failed: dict[str, InputError] = {}  # so that a dead server is waited for once
 
     def missing(self, documents: list[Document]) -> list[Source]:
         """The next sources to read, or none once every import of these documents is read or given up."""
@@ -44,14 +46,13 @@ class Imports:
         return []
 
     def _on_disk(self, iri: str, importer: Source, read: set[Path]) -> Source | None:
-        folder = importer.folder
-        if folder is None:
+        if is_remote(importer.base):  # a document from the network never gets to name a local file
             return None
-        for location in _catalog(folder / CATALOG, iri):
-            if (path := local_path(location)) and path.is_file():
+        for location in _locations(iri, importer):
+            if (path := local_path(location)) and os.path.isfile(path):
                 return Source.of_file(path)
-        if (path := local_path(iri)) and path.is_file():
-            return Source.of_file(path)
+        if (folder := importer.folder) is None:
+            return None
         try:
             beside = [path for path in folder.iterdir() if is_document(path) and path.is_file()]
         except OSError:
@@ -64,18 +65,24 @@ class Imports:
 
     def _on_network(self, iri: str, importer: Source, read: set[Path]) -> Source | None:
         reason = f"{importer.name} imports it, but it is not among the inputs, in a catalog or beside that file"
-        if is_remote(iri) and self._allow_network:
-            try:
-                source = fetch(iri, ONTOLOGY_TYPES, self._scratch)
-                next(Document(source).blocks(allow_network=True), None)
-            except InputError as error:
-                reason = f"{importer.name} imports it: {error}"
-            else:
-                return source
-        elif is_remote(iri):
+        urls = list(filter(is_remote, _locations(iri, importer)))
+        if urls and not self._allow_network:
             reason += "; give it as an input, or pass --allow-network"
+        for url in urls if self._allow_network else ():
+            if url not in self._failed:
+                try:
+                    source = fetch(url, ONTOLOGY_TYPES, self._scratch)
+                    next(Reader(allow_network=True).read([Document(source)]), None)
+                    return source
+                except InputError as error:
+                    self._failed[url] = error
+            reason = f"{importer.name} imports it: {self._failed[url]}"
         self.unresolved.setdefault(iri, reason)
         return None
+
+
+def _locations(iri: str, importer: Source) -> list[str]:
+    return [*(_catalog(importer.folder / CATALOG, iri) if importer.folder else ()), iri]
 
 
 def _names(path: Path) -> set[str]:
@@ -108,3 +115,5 @@ def _catalog(path: Path, iri: str) -> Iterator[str]:
     except ElementTree.ParseError as error:
         line, column = error.position
         raise InputError(str(path), str(error).partition(": line")[0], line, column + 1) from None
+    except (OSError, ValueError, LookupError) as error:
+        raise InputError(str(path), f"the catalog cannot be read: {error}") from None

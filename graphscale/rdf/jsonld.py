@@ -1,9 +1,10 @@
 """JSON-LD with its contexts written in place, because pyoxigraph loads none."""
 
 import json
+import re
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 from urllib.parse import urljoin
 
 from graphscale.errors import InputError
@@ -11,22 +12,36 @@ from graphscale.rdf.network import fetch, is_remote, local_path
 from graphscale.rdf.sources import Source
 from graphscale.rdf.streams import content, decoded
 
+_DEEPEST = 200
+
 
 def self_contained(source: Source, allow_network: bool) -> bytes:
     inliner = _Inliner(allow_network)
-    try:
-        text = "".join(decoded(content(source), source))
-        document = inliner.within(_load(text, source), source, ())
-    except RecursionError:
-        raise InputError(source.name, "the JSON is nested too deeply") from None
+    text = "".join(decoded(content(source), source))
+    document = inliner.within(_load(text, source), source, ())
     return (json.dumps(document) if inliner.loaded else text).encode()
 
 
 def _load(text: str, source: Source) -> Any:
+    def refuse(word: str) -> NoReturn:
+        at = next(match.start() for match in re.finditer(rf'"(?:[^"\\]|\\.)*+"|{word}', text) if match[0] == word)
+        raise json.JSONDecodeError(f"{word} is not JSON", text, at)
+
     try:
-        return json.loads(text)
+        document = json.loads(text, parse_constant=refuse)
+        level: list[Any] = [[document]]
+        for _ in range(_DEEPEST + 1):
+            containers = (item.values() if isinstance(item, dict) else item for item in level)
+            level = [part for parts in containers for part in parts if isinstance(part, dict | list)]
+        if level:
+            raise RecursionError
+        return document
+    except RecursionError:
+        raise InputError(source.name, f"the JSON is nested more than {_DEEPEST} deep") from None
     except json.JSONDecodeError as error:
         raise InputError(source.name, error.msg, error.lineno, error.colno) from None
+    except ValueError:
+        raise InputError(source.name, "a number has too many digits") from None
 
 
 class _Inliner:
@@ -49,7 +64,11 @@ class _Inliner:
             parts = [self.context(item, source, loading) for item in value]
             return [item for part in parts for item in (part if isinstance(part, list) else [part])]
         if isinstance(value, str):
-            return self.load(urljoin(source.base, value), source, loading)
+            try:
+                iri = urljoin(source.base, value)
+            except ValueError:
+                raise InputError(source.name, f"the JSON-LD context <{value}> is not a valid IRI") from None
+            return self.load(iri, source, loading)
         value = self.within(value, source, loading)
         if isinstance(value, dict) and isinstance(value.get("@import"), str):
             imported = self.context(value.pop("@import"), source, loading)
@@ -73,6 +92,8 @@ class _Inliner:
     def locate(self, iri: str, user: Source, scratch: Path) -> Source:
         # A document from the network never gets to name a local file.
         if (path := local_path(iri)) and not is_remote(user.base):
+            if not path.is_file():
+                raise InputError(user.name, f"its JSON-LD context {path} is not a file")
             return Source.of_file(path)
         if is_remote(iri) and self.allow_network:
             return fetch(iri, "application/ld+json, application/json", scratch)

@@ -1,5 +1,6 @@
 """The only place that reads a document from the network. Callers ask for the user's leave first."""
 
+import string
 from pathlib import Path
 
 from graphscale.errors import InputError
@@ -15,10 +16,12 @@ def is_remote(iri: str) -> bool:
 
 def fetch(iri: str, accept: str, scratch: Path) -> Source:
     from http.client import HTTPException
+    from urllib.parse import quote
     from urllib.request import Request, urlopen
 
     try:
-        with urlopen(Request(iri, headers={"Accept": accept, "User-Agent": "graphscale"}), timeout=_TIMEOUT) as reply:
+        url = quote(iri, safe=string.punctuation)  # an IRI may hold any letter, but a request only ASCII
+        with urlopen(Request(url, headers={"Accept": accept, "User-Agent": "graphscale"}), timeout=_TIMEOUT) as reply:
             source = spool(iri, reply, reply.url, scratch)
             if reply.length:
                 raise OSError("the reply was cut short")

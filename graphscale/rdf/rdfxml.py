@@ -4,6 +4,7 @@ pyoxigraph takes a file that was cut short for a whole one, keeps CRLF in litera
 DTDs. So expat reads the document first, and its elements and text are written out again.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NoReturn
 from xml.parsers import expat
@@ -14,6 +15,8 @@ from graphscale.rdf.sources import Source
 _PIECE = 1 << 16
 _TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ATTRIBUTE = _TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+_START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+""")
+_REFERENCE = re.compile(r"&([^#;\s]+);")
 
 
 class PlainXml:
@@ -27,6 +30,9 @@ class PlainXml:
         self._emit = self._traced if trace else self._events.append
         self._at_root = True
         self._identifiers: set[str] = set()
+        self._blank_lines = 0
+        self._entities = dict.fromkeys(("amp", "lt", "gt", "quot", "apos"), "")
+        self._dtd_is_partial = False
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = not trace
         parser.StartElementHandler = self._start
@@ -34,12 +40,15 @@ class PlainXml:
         parser.CharacterDataHandler = lambda text: self._emit(text.translate(_TEXT))
         parser.ExternalEntityRefHandler = lambda _context, _base, system, _public: self._refuse(system or "")
         parser.SkippedEntityHandler = lambda name, _is_parameter: self._refuse(name)
+        parser.EntityDeclHandler = self._entity
+        parser.NotStandaloneHandler = self._partial_dtd
 
     def __iter__(self) -> Iterator[bytes]:
         started = False
         for chunk in self._chunks:
-            chunk = chunk if started else chunk.lstrip()  # XML allows nothing before its declaration
-            started = True
+            if not started:  # XML allows nothing before its declaration
+                self._blank_lines = chunk.count(b"\n", 0, len(chunk) - len(chunk.lstrip()))
+                chunk, started = chunk.lstrip(), True
             for start in range(0, len(chunk), _PIECE):
                 yield from self._feed(chunk[start : start + _PIECE])
         yield from self._feed(b"")
@@ -51,7 +60,9 @@ class PlainXml:
             reason = expat.ErrorString(error.code) if piece else "the document ends before its last closing tag"
             if "invalid token" in reason and "\ufffd" in piece.decode(errors="replace")[1:-1]:
                 reason = "this is not valid UTF-8; save the file as UTF-8 or declare its encoding"
-            raise InputError(self._source.name, reason, error.lineno, error.offset + 1) from None
+            elif "amplification" in reason:
+                reason = "its entities expand to more than 100 times the size of the document"
+            raise InputError(self._source.name, reason, error.lineno + self._blank_lines, error.offset + 1) from None
         if self._trace:
             for event, self.position in zip(self._events, self._positions, strict=True):  # noqa: B020
                 yield event.encode()
@@ -61,6 +72,8 @@ class PlainXml:
         self._positions.clear()
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if self._dtd_is_partial and (tag := _START_TAG.match(self._parser.GetInputContext() or b"")):
+            self._check_references(tag[0].decode(errors="replace"))
         if self._at_root:
             self._at_root = False
             self._prefixes.update((key[6:], iri) for key, iri in attributes.items() if key.split(":")[0] == "xmlns")
@@ -73,12 +86,29 @@ class PlainXml:
             name += f' {key}="{value.translate(_ATTRIBUTE)}"'
         self._emit(f"<{name}>")
 
+    def _entity(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
+        if not is_parameter and value is not None:
+            self._entities.setdefault(name, value)
+
+    def _partial_dtd(self) -> int:
+        self._dtd_is_partial = True
+        return 1
+
+    def _check_references(self, tag: str) -> None:
+        """Where part of the DTD is not read, expat drops an unknown entity from an attribute without a word."""
+        names, seen = set(_REFERENCE.findall(tag)), set()
+        while names:
+            seen.add(name := names.pop())
+            if name not in self._entities:
+                self._refuse(name)
+            names |= set(_REFERENCE.findall(self._entities[name])) - seen
+
     def _traced(self, event: str) -> None:
         self._events.append(event)
         self._positions.append(self._here())
 
     def _here(self) -> tuple[int, int]:
-        return self._parser.CurrentLineNumber, self._parser.CurrentColumnNumber + 1
+        return self._parser.CurrentLineNumber + self._blank_lines, self._parser.CurrentColumnNumber + 1
 
     def _refuse(self, entity: str) -> NoReturn:
         raise InputError(self._source.name, f"the external entity {entity} is not read", *self._here())

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import mmap
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -19,6 +21,11 @@ EXTENSIONS = (
     *(".rdf", ".rdfs", ".xml", ".owl", ".owx", ".ofn", ".omn"),
 )
 CATALOG = "catalog-v001.xml"
+# Most JSON and XML files are not RDF. Those that are hold one of these, with zeros between the bytes in UTF-16.
+_SIGNS = {
+    ".json": (b'"@context"', b'"@id"', b'"@graph"', b'"@type"'),
+    ".xml": (b"22-rdf-syntax-ns", b"2002/07/owl"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,7 @@ class Source:
     path: Path
     base: str
     folder: Path | None = None  # where its imports may lie
+    prefixes: tuple[tuple[str, str], ...] = ()  # of a graph in memory
 
     @classmethod
     def of_file(cls, path: Path) -> Source:
@@ -48,11 +56,26 @@ def extension(name: str | Path) -> str:
 
 def is_document(path: Path) -> bool:
     """Whether a file that the user did not name is worth reading."""
-    return extension(path) in EXTENSIONS and not path.name.startswith(".") and path.name != CATALOG
+    if extension(path) not in EXTENSIONS or path.name.startswith(".") or path.name == CATALOG:
+        return False
+    return path.suffix.lower() not in _SIGNS or _may_be_rdf(path)
+
+
+def _may_be_rdf(path: Path) -> bool:
+    signs = (rb"\x00{0,3}".join(re.escape(bytes([byte])) for byte in sign) for sign in _SIGNS[path.suffix.lower()])
+    try:
+        if not path.is_file() or not path.stat().st_size:
+            return False
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            return bool(re.search(b"|".join(signs), data))
+    except OSError:
+        return True  # whoever reads it says why that fails
 
 
 def files_of(name: str | os.PathLike[str]) -> list[Path]:
     """The file of this name, or the documents below this folder. Fails unless they can all be read."""
+    if name == "":  # an unset shell variable, which Path would take for the current folder
+        raise InputError('""', "the name of an input is empty")
     path = Path(name)
     try:
         files = sorted(_walk(path)) if path.is_dir() else [path]
@@ -93,8 +116,8 @@ def _sources(given: Any, scratch: Path) -> Iterator[Source]:
         from graphscale.rdf.graphs import write_graph
 
         with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
-            name = write_graph(given, copy)
-        yield Source(name, Path(copy.name), Path.cwd().as_uri() + "/")
+            name, prefixes = write_graph(given, copy)
+        yield Source(name, Path(copy.name), Path.cwd().as_uri() + "/", prefixes=tuple(prefixes.items()))
     elif given == "-":
         yield spool("standard input", sys.stdin.buffer, (Path.cwd() / "stdin").as_uri(), scratch)
     else:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, Any
 
 import pyarrow as pa
@@ -14,6 +14,7 @@ from graphscale.errors import InputError
 from graphscale.rdf.sources import Source
 
 CHUNK = 8 << 20
+LONGEST_LINE = 16 << 20
 
 # UTF-32 comes first, because its little-endian mark starts like that of UTF-16.
 _MARKS = (
@@ -81,6 +82,8 @@ def _encoding(head: bytes, source: Source) -> tuple[bytes, str]:
     """The byte-order mark, and the encoding that the document marks or declares. Nothing else is guessed."""
     if head.startswith(b"PK\x03\x04") or head[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(source.name, "this is an archive; unpack it and give the folder")
+    if head.startswith(b"PAR1"):
+        raise InputError(source.name, "Parquet is written, but not read; give the triples as N-Triples")
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return mark, encoding
@@ -106,17 +109,50 @@ def _transcoded(chunks: Iterable[bytes], encoding: str, source: Source) -> Itera
 
 def decoded(chunks: Iterable[bytes], source: Source, encoding: str = "utf-8") -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
-    line = 1
+    line, column = 1, 0
     try:
         for chunk in chunks:
             text = decoder.decode(chunk)
             line += text.count("\n")
+            column = len(text) - text.rfind("\n") - 1 + (0 if "\n" in text else column)
             yield text
         yield decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(encoding, "replace")
         reason = f"byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}; save the file as UTF-8"
-        raise InputError(source.name, reason, line + before.count("\n"), len(before) - before.rfind("\n")) from None
+        column = len(before) - before.rfind("\n") + (0 if "\n" in before else column)
+        raise InputError(source.name, reason, line + before.count("\n"), column) from None
+
+
+def short_lines(chunks: Iterable[bytes], source: Source) -> Iterator[bytes]:
+    """The content, refused at a line so long that it would have to be held whole, and no parser would take it."""
+    length = 0
+    for number, chunk in enumerate(chunks):
+        first = re.match(rb"[^\r\n]*+", chunk).end()  # type: ignore[union-attr]
+        if length + first > LONGEST_LINE:
+            line = 1 + sum(earlier.count(b"\n") for earlier in islice(content(source), number))
+            raise InputError(source.name, f"this line is longer than {LONGEST_LINE >> 20} MB", line, 1)
+        last = chunk.rfind(b"\n")
+        length = length + first if first == len(chunk) else len(chunk) - 1 - max(last, chunk.rfind(b"\r", last + 1))
+        yield chunk
+
+
+def unix_lines(chunks: Iterable[bytes], head: bytes) -> Iterator[bytes]:
+    r"""The content with LF for the line end of its first line, so that long literals are the same on any system.
+
+    >>> b"".join(unix_lines([b"a\r\nb\r", b"\nc\rd"], b"a\r\nb\r"))
+    b'a\nb\nc\rd'
+    """
+    first = re.search(rb"\r?\n", head) or re.search(rb"\r", head)
+    if not first or first[0] == b"\n":
+        yield from chunks
+        return
+    held = b""
+    for chunk in chunks:
+        chunk = held + chunk
+        held = b"\r" if chunk.endswith(b"\r") else b""
+        yield chunk.removesuffix(held).replace(first[0], b"\n")
+    yield held
 
 
 def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -3,6 +3,8 @@
 import re
 from typing import Literal
 
+import pyoxigraph as ox
+
 from graphscale.errors import InputError
 from graphscale.rdf.sources import Source, extension
 
@@ -18,19 +20,25 @@ _FUNCTIONAL = re.compile(r"(?:Prefix|Ontology)\s*\(")
 _MANCHESTER = re.compile(
     r"Prefix:\s*[\w.-]*:|(?:Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(\s|<|\Z)"
 )
-_DIRECTIVE = re.compile(r"^[ \t]*(?:@prefix|@base|(?i:prefix|base)\s)", re.MULTILINE)
-_NODE = r"(?:<[^<>\s]*>|_:[^\s<\"]*[^\s<\".])\s*"
+_DIRECTIVE = re.compile(r"^[ \t]*@?(?i:prefix\s+[^\s:]*:|base)\s*<", re.MULTILINE)
+_NODE = r"(?><[^<>\s]*>|_:[^\s<\"]*[^\s<\".])\s*+"
 _STATEMENT = re.compile(
     rf'\s*{_NODE}{_NODE}(?:{_NODE}|"(?:[^"\\]|\\.)*+"(?:\^\^<[^<>]*>|@[\w-]+)?\s*)({_NODE})?\.\s*(?:#.*)?'
 )
+_ABBREVIATION = re.compile(r"""[;,\[({]\s*$|>\s*[;,]\s|\sa\s+<|^\s*\[""")
 
 
 def detect(source: Source, head: bytes) -> Syntax:
     text = head[:_HEAD].decode(errors="replace")
     start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
+    if text.startswith("version https://git-lfs"):
+        raise InputError(source.name, "this is a Git LFS pointer, not the file; run `git lfs pull`")
     if _XML.match(text, start):
         return _xml_syntax(source, head[: _HEAD * 16].decode(errors="replace"))
-    if _JSON.match(text, start):
+    # JSON after a comment or a Markdown fence is an error, but one for the JSON parser to name.
+    if _JSON.match(text, start) or (
+        extension(source.name) in (".json", ".jsonld") and text.startswith(("/", "`"), start)
+    ):
         return "jsonld"
     if _FUNCTIONAL.match(text, start):
         return "functional"
@@ -55,7 +63,7 @@ def _turtle_family(suffix: str, text: str, cut: bool) -> Syntax:
     quads = any(statement and statement[1] for statement in statements)
     if suffix in (".nt", ".ntriples", ".nq", ".nquads"):
         # A bad line is an error in N-Triples, and no reason to try Turtle.
-        if _DIRECTIVE.search(text) or (lines and lines[0].rstrip().endswith((" ;", " ,", "{"))):
+        if _DIRECTIVE.search(text) or (not all(statements) and _is_turtle(lines, cut)):
             return "turtle"
         return "nquads" if suffix in (".nq", ".nquads") or (statements and statements[0] and quads) else "ntriples"
     if quads and all(statements):
@@ -63,7 +71,18 @@ def _turtle_family(suffix: str, text: str, cut: bool) -> Syntax:
     if suffix == ".n3":
         return "n3"
     # Turtle may start with plain triples and abbreviate later, so its extensions are believed.
-    plain = statements and sum(map(bool, statements)) >= 0.9 * len(statements) and not _DIRECTIVE.search(text)
-    if plain and suffix not in (".ttl", ".turtle", ".trig") and (cut or all(statements)):
+    if suffix in (".ttl", ".turtle", ".trig") or _DIRECTIVE.search(text) or not any(statements):
+        return "turtle"
+    if all(statements):
         return "nquads"
-    return "turtle"
+    return "nquads" if 2 * sum(map(bool, statements)) >= len(lines) and not _is_turtle(lines, cut) else "turtle"
+
+
+def _is_turtle(lines: list[str], cut: bool) -> bool:
+    """Whether lines that are not all N-Triples are abbreviated, not broken. The last of a `cut` text may be either."""
+    try:
+        for _ in ox.parse("\n".join(lines), ox.RdfFormat.TRIG, base_iri="file:///"):
+            pass
+    except SyntaxError as error:
+        return cut and "Unexpected end" in error.msg
+    return any(map(_ABBREVIATION.search, lines))

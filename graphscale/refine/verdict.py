@@ -23,7 +23,7 @@ def report(state: State, ontology: Ontology, usage: Usage, rounds: list[Round], 
     return Report(
         consistent=clash is None,
         complete=not gaps,
-        clash=clash and Contradiction(axiom=render(clash.axiom), individuals=_culprits(state, clash)),
+        clash=Contradiction(axiom=render(clash.axiom), individuals=_culprits(state, clash)) if clash else None,
         unhandled=[Unhandled(axiom=a, reason=r, kept=list(map(render, kept))) for (a, r), kept in distinct.items()],
         ignored=ontology.ignored,
         warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state)],
@@ -52,7 +52,7 @@ def _reading_warnings(graph: Graph) -> Iterator[str]:
         if more := document.skipped - len(document.first_skipped):
             yield f"skipped {more:,} more invalid lines of {name}"
         if document.unmapped:
-            yield f"{name}: {document.unmapped:,} statements are left out, because the JSON-LD context gives them no valid IRI"
+            yield f"{name}: {document.unmapped:,} statements are left out: the JSON-LD context gives them no valid IRI"
         elif not document.triples:
             yield f"{name} holds no triples"
 
@@ -86,10 +86,13 @@ def _large_group(state: State) -> Iterator[str]:
     engine.put("identifying", "p", {(state.graph.ids(state.clauses.roles.property(role).term),) for role in roles})
     shared = engine.rows(f"""
         SELECT p, value, count(*) FROM (
-            SELECT p, o AS value FROM triples WHERE s IN {group} UNION ALL SELECT p, s FROM triples WHERE o IN {group}) t
-        SEMI JOIN identifying USING (p) GROUP BY p, value HAVING count(*) > {size // 10} ORDER BY 3 DESC, 1, 2 LIMIT 1""")
+            SELECT p, o AS value FROM triples WHERE s IN {group}
+            UNION ALL SELECT p, s FROM triples WHERE o IN {group}) t
+        SEMI JOIN identifying USING (p)
+        GROUP BY p, value HAVING count(*) > {size // 10} ORDER BY 3 DESC, 1, 2 LIMIT 1""")
     text = state.graph.texts([x, *(id for p, value, _ in shared for id in (p, value))])
     warning = f"{size:,} names, among them {text.get(x)}, are all the same individual"
     for p, value, count in shared:
-        warning += f"; the likely cause is that {count:,} of them share {text[value][:200]} through {text[p]}, which identifies them"
+        cause = f"{count:,} of them share {text[value][:200]} through {text[p]}"
+        warning += f"; the likely cause is that {cause}, which identifies them"
     yield warning
