@@ -22,7 +22,7 @@ from graphscale.rdf.sources import Source
 
 log = logging.getLogger(__name__)
 
-_TRIPLES_AN_INSERT = 250_000
+_TRIPLES_AN_INSERT = 750_000  # DuckDB copies an insert a second time unless it fills a row group
 
 
 class Collision(Exception):
