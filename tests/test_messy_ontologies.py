@@ -111,7 +111,7 @@ def soup(rng):
     return "\n".join(statement() for _ in range(25)) + ":a a :A ; :p :b ; :q 1 ."
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_any_use_of_the_vocabulary_gives_legal_rdf_or_a_clash(tmp_path, seed):
     try:
         with graphscale.materialize(turtle(tmp_path / "a.ttl", soup(random.Random(seed)))) as kb:

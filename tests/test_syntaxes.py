@@ -108,6 +108,7 @@ def test_a_label_names_one_blank_node_in_each_file(tmp_path):
     [
         ("a.nt", LINE * 2 + f"<{EX}a> oops <{EX}b> .\n", 3, 24),
         ("a.nt", LINE + f"<{EX}a> <{EX}p> 1 .\n", 2, 47),
+        ("a.nt", LINE + f'<{EX}a> <{EX}p> "1"<urn:type> .\n', 2, 50),
         ("a.nq", "# note\r\n\r\n" + f'<{EX}a> <{EX}p> "x" "g" .\r\n', 3, 51),
         ("a.ttl", PREFIXES + ":a :p :b .\n:a nope:p :b .", 5, 4),
         ("a.trig", PREFIXES + ":g {\n  :a :p ? }", 5, 9),
@@ -234,3 +235,19 @@ def test_quotes_and_sql_stay_text(tmp_path):
     body = f":p rdfs:subPropertyOf {name} . :a :p {text} . [ owl:onProperty :p ; owl:hasValue {text} ] "
     path = turtle(tmp_path / 'it\'s "a"; -- *{x}.ttl', body + "rdfs:subClassOf <urn:it's> .")
     assert inferred(path)[0] == graph(f":a {name} {text} ; a <urn:it's> .")
+
+
+def test_nesting_of_xml_is_limited(tmp_path):
+    text = rdfxml("<rdf:Description><ex:p>" * 5001 + "</ex:p></rdf:Description>" * 5001)
+    assert "nested more than" in refusal(write(tmp_path / "a.rdf", text)).reason
+
+
+def test_nesting_of_entities_is_limited(tmp_path):
+    entities = "".join(f'<!ENTITY e{n + 1} "&e{n};">' for n in range(1001))
+    text = rdfxml('<ex:Cat ex:p="&e1001;"/>', f'<!DOCTYPE r [<!ENTITY e0 "x">{entities}]>')
+    assert "by other entities" in refusal(write(tmp_path / "a.rdf", text)).reason
+
+
+def test_deeply_nested_triple_terms(tmp_path):
+    error = refusal(turtle(tmp_path / "a.ttl", ":a :p " + "<<( :a :p " * 100_000 + ":b" + " )>>" * 100_000 + " ."))
+    assert "triple terms" in error.reason and error.line == 4

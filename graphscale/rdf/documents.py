@@ -1,5 +1,6 @@
 """A document in any syntax, as blocks of lines for the bulk path."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from graphscale.rdf.streams import ChunkFile, content, decoded, short_lines, uni
 from graphscale.rdf.syntax import Syntax, detect
 
 _TRIPLES_A_BLOCK = 40_000
+_NESTED_TRIPLE_TERMS = re.compile(rb"<<\((?:\s*+\S++\s++\S++\s++<<\(){100}")
 # TriG includes Turtle, so one parser serves both whatever the extension says.
 _FORMATS = {
     "turtle": ox.RdfFormat.TRIG,
@@ -58,7 +60,16 @@ class Document:
         elif syntax == "rdfxml":
             yield from self._parsed(PlainXml(chunks, self.source, self.prefixes), syntax)
         else:
-            yield from self._parsed(unix_lines(chunks, head), syntax)
+            yield from self._parsed(self._shallow(unix_lines(chunks, head)), syntax)
+
+    def _shallow(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        """Triple terms are refused anyway, but deeply nested ones would overflow the parser's stack first."""
+        line = 1
+        for chunk in chunks:
+            if found := _NESTED_TRIPLE_TERMS.search(chunk):
+                raise InputError(self.source.name, TRIPLE_TERMS, line + chunk.count(b"\n", 0, found.start()), 1)
+            line += chunk.count(b"\n")
+            yield chunk
 
     def _jsonld(self, allow_network: bool) -> Iterator[Block]:
         from graphscale.rdf.jsonld import self_contained

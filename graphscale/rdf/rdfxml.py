@@ -13,6 +13,8 @@ from graphscale.errors import InputError
 from graphscale.rdf.sources import Source
 
 _PIECE = 1 << 16
+_DEEPEST = 10_000  # pyoxigraph's time grows with the square of the depth
+_NESTED_ENTITIES = 1000  # expat may expand them recursively, and overflow its stack
 _TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ATTRIBUTE = _TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 _START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+""")
@@ -28,7 +30,7 @@ class PlainXml:
         self._events: list[str] = []
         self._positions: list[tuple[int, int]] = []
         self._emit = self._traced if trace else self._events.append
-        self._at_root = True
+        self._depth = self._nested_entities = 0
         self._identifiers: set[str] = set()
         self._blank_lines = 0
         self._entities = dict.fromkeys(("amp", "lt", "gt", "quot", "apos"), "")
@@ -36,7 +38,7 @@ class PlainXml:
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = not trace
         parser.StartElementHandler = self._start
-        parser.EndElementHandler = lambda name: self._emit(f"</{name}>")
+        parser.EndElementHandler = self._end
         parser.CharacterDataHandler = lambda text: self._emit(text.translate(_TEXT))
         parser.ExternalEntityRefHandler = lambda _context, _base, system, _public: self._refuse(system or "")
         parser.SkippedEntityHandler = lambda name, _is_parameter: self._refuse(name)
@@ -74,8 +76,10 @@ class PlainXml:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if self._dtd_is_partial and (tag := _START_TAG.match(self._parser.GetInputContext() or b"")):
             self._check_references(tag[0].decode(errors="replace"))
-        if self._at_root:
-            self._at_root = False
+        self._depth += 1
+        if self._depth > _DEEPEST:
+            raise InputError(self._source.name, f"the XML is nested more than {_DEEPEST:,} deep", *self._here())
+        if self._depth == 1:
             self._prefixes.update((key[6:], iri) for key, iri in attributes.items() if key.split(":")[0] == "xmlns")
         if (identifier := attributes.get("rdf:ID")) in self._identifiers and "rdf:about" not in attributes:
             # RDF/XML forbids repeating an ID, but published ontologies do it to say more about the same thing.
@@ -86,9 +90,17 @@ class PlainXml:
             name += f' {key}="{value.translate(_ATTRIBUTE)}"'
         self._emit(f"<{name}>")
 
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        self._emit(f"</{name}>")
+
     def _entity(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         if not is_parameter and value is not None:
             self._entities.setdefault(name, value)
+            self._nested_entities += "&" in value
+        if self._nested_entities > _NESTED_ENTITIES:
+            reason = f"more than {_NESTED_ENTITIES:,} entities are defined by other entities"
+            raise InputError(self._source.name, reason, *self._here())
 
     def _partial_dtd(self) -> int:
         self._dtd_is_partial = True

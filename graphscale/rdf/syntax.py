@@ -60,12 +60,14 @@ def _turtle_family(suffix: str, text: str, cut: bool) -> Syntax:
     lines = re.split(r"[\r\n]+", text)[: -1 if cut else None]
     lines = [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
     statements = list(map(_STATEMENT.fullmatch, lines))
-    quads = any(statement and statement[1] for statement in statements)
+    quads = sum(bool(statement and statement[1]) for statement in statements)
     if suffix in (".nt", ".ntriples", ".nq", ".nquads"):
         # A bad line is an error in N-Triples, and no reason to try Turtle.
         if _DIRECTIVE.search(text) or (not all(statements) and _is_turtle(lines, cut)):
             return "turtle"
-        return "nquads" if suffix in (".nq", ".nquads") or (statements and statements[0] and quads) else "ntriples"
+        # Nor is it a reason to try N-Quads: a literal that has lost its ^^ looks like a quad.
+        named = statements and statements[0] and statements[0][1] and quads > max(1, len(lines) // 2)
+        return "nquads" if suffix in (".nq", ".nquads") or named else "ntriples"
     if quads and all(statements):
         return "nquads"
     if suffix == ".n3":

@@ -8,6 +8,7 @@ from typing import IO, Any
 import pyarrow as pa
 import pyoxigraph as ox
 
+from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import concatenated
 from graphscale.rdf.vocabulary import STANDARD_PREFIXES
 
@@ -60,7 +61,12 @@ def write_turtle(file: IO[bytes], batches: Iterable[pa.RecordBatch], prefixes: d
             yield from ox.parse(bytes(concatenated(batch[0])), ox.RdfFormat.N_TRIPLES, lenient=True)
 
     usable = {name: iri for name, iri in (STANDARD_PREFIXES | prefixes).items() if _is_turtle_prefix(name, iri)}
-    ox.serialize(triples(), file, ox.RdfFormat.TURTLE, prefixes=usable)
+    try:
+        ox.serialize(triples(), file, ox.RdfFormat.TURTLE, prefixes=usable)
+    except MemoryError as error:
+        if "buffer" not in str(error):
+            raise
+        raise GraphscaleError("a term longer than 16 MB cannot be written as Turtle; write N-Triples") from None
 
 
 def _is_turtle_prefix(name: str, iri: str) -> bool:
