@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self
 
+from graphscale.options import Options
 from graphscale.report import Report
 
 if TYPE_CHECKING:
@@ -22,9 +24,25 @@ class KnowledgeBase:
     or a local name if that is unambiguous.
     """
 
-    def __init__(self, result: Result, report: Report) -> None:
-        self.report = report
-        self._result = result
+    def __init__(self, result: Result, options: Options, opened: bool = False) -> None:
+        self._result, self._options = result, options
+        self._opened = opened  # its tables are the store's own, and not a run's
+
+    @property
+    def report(self) -> Report:
+        return self._result.report
+
+    def add(self, *inputs: Any, skip_invalid: bool = False, allow_network: bool = False) -> None:
+        """Add inputs like those of `materialize`, also to the store. If that fails, nothing is changed."""
+        from graphscale.refine.add import add
+        from graphscale.store.base import locate
+
+        options = replace(self._options, skip_invalid=skip_invalid, allow_network=allow_network)
+        if options.store and not self._opened:
+            kept = locate(options.store, options).open()
+            self.close()
+            self._result, self._opened = kept, True
+        self._result = add(self._result, inputs, options)
 
     def instances(self, cls: str) -> list[Identifier]:
         """The members of a class, sorted."""

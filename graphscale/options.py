@@ -2,25 +2,38 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from graphscale.errors import UsageError
 
 ENGINES = ("duckdb", "spark")
-PROVERS = ("auto", "horn")
+PROVERS = ("auto", "horn", "hermit", "pellet", "konclude", "owllink:URL")
 _LEAST_MEMORY = 128_000_000
 
 
 @dataclass(frozen=True)
 class Options:
+    store: str | None = None
+    replace: bool = False
+    require_complete: bool = False  # else the store is left as it was
     engine: str = "duckdb"
+    session: Any = None  # the caller's SparkSession
     master: str | None = None
     prover: str = "auto"
+    prover_timeout: float | None = None
+    cache: str | None = None
+    bounds: bool = False
     memory_limit: int | None = None
     skip_invalid: bool = False
     allow_network: bool = False
 
     def __post_init__(self) -> None:
-        for name, value, choices in (("engine", self.engine, ENGINES), ("prover", self.prover, PROVERS)):
+        prover = re.sub(r"^owllink:https?://.+", "owllink:URL", self.prover.replace("owllink:URL", "owllink:"))
+        if self.prover_timeout is not None and not 0 < self.prover_timeout < 1e7:
+            raise UsageError("the prover's time-out must be a positive number of seconds")
+        if self.store == "":
+            raise UsageError("the store has no name")
+        for name, value, choices in (("engine", self.engine, ENGINES), ("prover", prover, PROVERS)):
             if value not in choices:
                 raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
         if self.master and self.engine != "spark":

@@ -102,7 +102,7 @@ def test_a_mistake_is_one_line_before_any_work(tmp_path, capsys, arguments, stat
 @pytest.mark.parametrize("arguments", [[], ["a.ttl", "--inferred"], ["a.ttl", "--engine", "steam"]])
 def test_wrong_usage(capsys, arguments):
     run = cli(capsys, *arguments)
-    assert run.status == 2 and run.err.startswith("usage: graphscale")
+    assert run.status == 2 and run.err.splitlines()[-1].count("error: ") == 1 and not run.out
 
 
 def test_a_syntax_error_is_one_line_that_cannot_steer_the_terminal(tmp_path, capsys):
@@ -112,7 +112,7 @@ def test_a_syntax_error_is_one_line_that_cannot_steer_the_terminal(tmp_path, cap
 
 
 def test_a_fault_of_ours_is_one_line(capsys, monkeypatch):
-    monkeypatch.setattr(graphscale, "materialize", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("graphscale.refine.run.run", lambda *_, **__: 1 / 0)
     run = cli(capsys, "a.ttl")
     assert run.status == 1 and run.err.count("\n") == 1 and "GRAPHSCALE_DEBUG" in run.err
     monkeypatch.setenv("GRAPHSCALE_DEBUG", "1")
@@ -131,7 +131,7 @@ def test_progress_on_a_terminal(monkeypatch, quiet):
         while data := screen.read(4096):
             shown += data
     assert re.fullmatch(
-        b"" if quiet else rb"(?s)read 2 triples.*round 1.*writing.*\x1b\[K2 facts in.*complete\r\n", shown
+        b"" if quiet else rb"(?s)reading.*read 2 triples.*round 1.*writing.*\x1b\[K2 facts in.*complete\r\n", shown
     )
 
 

@@ -7,6 +7,7 @@ changed(x, star, move)    those that the last refinement moved
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 from graphscale.abstraction.stars import Conclusions, Signature, Star
@@ -37,7 +38,7 @@ class Move(NamedTuple):
 
 class Abstraction:
     def __init__(self, engine: Engine, prove: Callable[[Sequence[Signature]], list[Conclusions]]) -> None:
-        self.stars = [Star()]  # by number; an individual that is not in `nodes` has the first
+        self.stars = {0: Star()}  # by number; an individual that is not in `nodes` has the first
         self.members = Counter[int]()
         self.features: dict[int, Feature] = {}
         self.has_news = False
@@ -46,7 +47,20 @@ class Abstraction:
         self._star_numbers = {Star(): 0}
         self._proved: dict[Signature, int] = {}
         self._told: dict[int, Signature] = {}  # the signature from which each star was first proved
-        engine.put("nodes", "x, star", [])
+        self._numbers = count(1)
+        self.touched = False  # whether the table `touched(x)` is kept, with all that were ever in `changed`
+
+    def restore(self, signatures: dict[int, Signature]) -> None:
+        """Take over the stars of an earlier loop, and from now on keep track of who moves."""
+        for (number, signature), conclusions in zip(
+            signatures.items(), self._prove(list(signatures.values())), strict=True
+        ):
+            self.stars[number] = star = Star(signature, conclusions)
+            self._star_numbers[star] = self._proved[signature] = number
+            self._told[number] = signature
+        self._numbers = count(max(self.stars) + 1)
+        self._engine.put("touched", "x", [])
+        self.touched = True
 
     def inhabited(self) -> Iterator[tuple[int, Star]]:
         return ((number, self.stars[number]) for number, members in self.members.items() if members > 0)
@@ -73,10 +87,9 @@ class Abstraction:
         unseen = [signature for signature in dict.fromkeys(signatures) if signature not in self._proved]
         for signature, conclusions in zip(unseen, self._prove(unseen), strict=True):
             star = Star(Signature(conclusions.classes, signature.roles), conclusions)
-            number = self._star_numbers.setdefault(star, len(self.stars))
-            if number == len(self.stars):
-                self.stars.append(star)
-                self._told[number] = signature
+            if (number := self._star_numbers.get(star)) is None:
+                self._star_numbers[star] = number = next(self._numbers)
+                self.stars[number], self._told[number] = star, signature
             self._proved[signature] = self._proved[star.signature] = number
         return [self._proved[signature] for signature in signatures]
 
@@ -120,6 +133,8 @@ class Abstraction:
             )
             engine.delete("nodes", ["x"], "SELECT x FROM changed")
             engine.insert("nodes", "SELECT x, star FROM changed")
+            if self.touched:
+                engine.insert("touched", "SELECT x FROM changed")
         engine.drop("learnt", "news")
         return moves
 

@@ -10,7 +10,7 @@ from graphscale.ontology.roles import Role
 
 
 class Signature(NamedTuple):
-    """A role counts only if the centre can tell its leaf something. Any other is reduced to the classes of its domain."""
+    """A role counts only if the centre can tell its leaf something. Any other is reduced to its domain."""
 
     classes: Atoms = frozenset()
     roles: frozenset[Role] = frozenset()

@@ -5,17 +5,19 @@ import logging
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import NoReturn
 
-from graphscale.cli import materialize
+from graphscale.cli import commands, shared
 from graphscale.cli.arguments import Status, parser
 from graphscale.cli.terminal import Terminal
-from graphscale.errors import GraphscaleError, UsageError
+from graphscale.errors import GraphscaleError, InconsistentError, UsageError
 
 log = logging.getLogger("graphscale")
 
-_COMMANDS = (materialize,)
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _received: list[int] = []
 
@@ -43,11 +45,12 @@ def _stop(number: int, _frame: object) -> NoReturn:
 
 
 def execute(argv: Sequence[str]) -> int:
-    arguments = parser(command.declare for command in _COMMANDS).parse_args(argv)
+    names = sorted((module.name for module in iter_modules(commands.__path__)), key=lambda name: name != "materialize")
+    arguments = parser(import_module(f"{commands.__name__}.{name}").declare for name in names).parse_args(argv)
     debug = bool(os.environ.get("GRAPHSCALE_DEBUG"))
     with Terminal(arguments.quiet, debug) as terminal:
         try:
-            return int(arguments.run(arguments, terminal))
+            return _run(arguments, terminal)
         except BrokenPipeError:
             # The reader has had enough, as `head` does. Python would complain again at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -61,6 +64,15 @@ def execute(argv: Sequence[str]) -> int:
                 raise
             log.error("%s", _describe(error))
             return Status.USAGE if isinstance(error, UsageError) else Status.FAILED
+
+
+def _run(arguments: Namespace, terminal: Terminal) -> int:
+    try:
+        return int(arguments.run(arguments, terminal))
+    except InconsistentError as error:
+        terminal.contradiction(error)
+        shared.write_report(arguments, error.report)
+        return Status.INCONSISTENT
 
 
 def _describe(error: Exception) -> str:

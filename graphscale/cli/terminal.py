@@ -5,6 +5,7 @@ import sys
 import time
 from typing import Self
 
+from graphscale.errors import InconsistentError
 from graphscale.report import Report
 
 _SHOWN = 8
@@ -41,11 +42,18 @@ class Terminal(logging.Handler):
             self._write(record.getMessage(), end="")
             self._passing_since = time.monotonic()
 
+    def caution(self, report: Report) -> None:
+        """Say so if answers from this result may be missing."""
+        if count := len(report["unhandled"]):
+            self._log.warning("the result may be incomplete; %s not fully handled", _count(count, "item"))
+
+    def contradiction(self, error: InconsistentError) -> None:
+        self._log.error("%s", error)
+
     def summarise(self, report: Report, seconds: float) -> None:
         unhandled = report["unhandled"]
         if self._quiet:
-            if unhandled:
-                self._log.warning("the result may be incomplete; %s not fully handled", _count(len(unhandled), "item"))
+            self.caution(report)
             return
         self._write(f"{_count(report['asserted'], 'fact')} in, {report['inferred']:,} inferred")
         sizes = f"{_count(report['individuals'], 'individual')} in {_count(report['stars'], 'star')}"

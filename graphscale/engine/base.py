@@ -49,6 +49,10 @@ class Engine(ABC):
         """The rows of a large result."""
 
     @abstractmethod
+    def empty(self, name: str) -> pa.Table:
+        """A table's columns, without rows."""
+
+    @abstractmethod
     def drop(self, *names: str) -> None:
         """Free these tables."""
 

@@ -3,8 +3,9 @@
 import logging
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -45,13 +46,18 @@ class DuckDBEngine(Engine):
         if memory_limit:
             settings["memory_limit"] = f"{int(memory_limit * _ENGINE_SHARE)}B"
         self._connection = duckdb.connect(config=settings)
-        self._run("SET enable_progress_bar = false")
+        self._settings = "SET enable_progress_bar = false"
+        self._run(self._settings)
+        self._home = "memory"  # the database of the tables that last
+        self._lasting: Collection[str] | None = None  # their names, during a transaction
+        self.is_writable = True
         if memory_limit:
             threads = self.value("SELECT current_setting('threads')")
             self._run(f"SET threads = {max(1, min(threads, memory_limit // 2 // _MEMORY_A_THREAD))}")
 
     def table(self, name: str, select: str) -> int:
-        return int(self._run(f"CREATE OR REPLACE TABLE {name} AS {select}")[0][0])
+        place = self._place(name)
+        return int(self._run(f"CREATE OR REPLACE {'TEMP ' * place.startswith('temp')}TABLE {place} AS {select}")[0][0])
 
     def insert(self, name: str, select: str) -> None:
         self._run(f"INSERT INTO {name} {select}")
@@ -79,16 +85,75 @@ class DuckDBEngine(Engine):
         return self._run(select)
 
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
+        if self._lasting is not None:  # no other cursor sees into the transaction
+            with _translated(select):
+                result = self._connection.sql(select).to_arrow_table()
+            yield from result.to_batches(_BATCH)
+            return
         # A cursor of its own, so that the caller may run other steps meanwhile.
         with _translated(select), self._connection.cursor() as cursor:
-            cursor.execute("SET enable_progress_bar = false; SET streaming_buffer_size = '32MB'")
+            cursor.execute(f"{self._settings}; SET streaming_buffer_size = '32MB'")
             yield from cursor.sql(select).to_arrow_reader(_BATCH)
 
     def drop(self, *names: str) -> None:
-        self._run("; ".join(f"DROP TABLE IF EXISTS {name}" for name in names))
+        self._run("; ".join(f"DROP TABLE IF EXISTS {self._place(name)}" for name in names))
 
     def joined(self, text: str) -> str:
         return f"array_to_string(list_sort(list({text})), ' ')"
+
+    def empty(self, name: str) -> pa.Table:
+        return self._connection.sql(f"SELECT * FROM {name} LIMIT 0").to_arrow_table()
+
+    def save(self, path: Path, tables: Mapping[str, str]) -> None:
+        """Write tables to a new file, each sorted by the given columns."""
+        self._run(f"ATTACH {_quoted(path)} AS draft (TYPE duckdb)")
+        try:
+            for name, order in tables.items():
+                self._run(f"CREATE TABLE draft.{name} AS SELECT * FROM {name} ORDER BY {order}")
+            self._run("CHECKPOINT draft")
+        except BaseException:
+            with suppress(GraphscaleError):
+                self._run("DETACH draft")
+            raise
+        self._run("DETACH draft")
+
+    def attach(self, path: Path, writable: bool) -> None:
+        """Find in this file the tables that are not in memory. Only a transaction changes them."""
+        attached = self._home == "kept"
+        self._run("SET search_path = 'memory.main'; DETACH DATABASE IF EXISTS kept")
+        self._home = "memory"
+        try:
+            self._run(f"ATTACH {_quoted(path)} AS kept (TYPE duckdb, READ_ONLY {not writable})")
+        except GraphscaleError as error:
+            if attached and writable:
+                self.attach(path, writable=False)
+            cause = str(error.__cause__).partition("\n")[0]
+            in_use = "lock" in cause or "already attached" in cause
+            raise GraphscaleError(f"{path}: {'is in use by another program' if in_use else cause}") from None
+        self._settings = "SET enable_progress_bar = false; SET search_path = 'memory.main,kept.main'"
+        self._run(self._settings)
+        self._home, self.is_writable = "kept", writable
+
+    @contextmanager
+    def transaction(self, lasting: Collection[str]) -> Iterator[None]:
+        """Change these tables all together or not at all. Any other table made meanwhile is gone at the end."""
+        self._run("BEGIN")
+        self._lasting = lasting
+        try:
+            yield
+            self.drop(*(name for (name,) in self._run("SELECT table_name FROM duckdb_tables() WHERE temporary")))
+            self._run("COMMIT")
+        except BaseException:
+            with suppress(GraphscaleError):
+                self._run("ROLLBACK")
+            raise
+        finally:
+            self._lasting = None
+
+    def _place(self, name: str) -> str:
+        if self._lasting is None:
+            return f"memory.main.{name}"
+        return f"{self._home if name in self._lasting else 'temp'}.main.{name}"
 
     def close(self) -> None:
         self._connection.close()
@@ -100,6 +165,10 @@ class DuckDBEngine(Engine):
             rows = self._connection.execute(statement).fetchall()
         log.debug("%.3f s  %s", time.perf_counter() - start, statement)
         return rows
+
+
+def _quoted(path: Path) -> str:
+    return "'" + str(path).replace("'", "''") + "'"
 
 
 @contextmanager
@@ -116,5 +185,6 @@ def _translated(statement: str) -> Iterator[None]:
         if "Out of Memory" in cause:
             raise GraphscaleError(f"out of memory; allow more with --memory-limit ({cause})") from None
         if "IO Error" in cause:
-            raise GraphscaleError(f"cannot spill to disk; set TMPDIR to a folder with room ({cause})") from None
+            hint = "; spilled tables go to TMPDIR" if "duckdb_temp" in cause else ""
+            raise GraphscaleError(f"{cause}{hint}") from error
         raise GraphscaleError(f"DuckDB failed: {cause}, in the step: {' '.join(statement.split())[:400]}") from error

@@ -21,14 +21,14 @@ _BATCH = 1 << 16
 class SparkEngine(Engine):
     """Every table is a temporary view of a checkpoint, so that plans do not grow from round to round."""
 
-    def __init__(self, master: str = "local[*]") -> None:
+    def __init__(self, master: str = "local[*]", session: SparkSession | None = None) -> None:
         os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
         builder = SparkSession.builder.appName("graphscale").master(master)
         builder = builder.config("spark.ui.enabled", "false").config("spark.ui.showConsoleProgress", "false")
         if master.startswith("local"):
             builder = builder.config("spark.driver.host", "127.0.0.1").config("spark.driver.bindAddress", "127.0.0.1")
         # A session of its own keeps our views and settings from the caller's.
-        self._spark = builder.getOrCreate().newSession()
+        self._spark = (session or builder.getOrCreate()).newSession()
         self._partitions = self._spark.sparkContext.defaultParallelism
         self._spark.conf.set("spark.sql.shuffle.partitions", self._partitions)
         self._spark.conf.set("spark.sql.constraintPropagation.enabled", "false")
@@ -71,6 +71,9 @@ class SparkEngine(Engine):
 
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
         yield from self._spark.sql(select).toArrow().to_batches(_BATCH)
+
+    def empty(self, name: str) -> pa.Table:
+        return self._spark.table(name).limit(0).toArrow()
 
     def drop(self, *names: str) -> None:
         for name in names:

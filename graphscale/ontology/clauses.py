@@ -86,7 +86,23 @@ class Clauses:
         self.denied: list[tuple[str, Role, str, Atom]] = []
 
         self.unnamed_roles: set[Role] = set()  # those that an individual outside the data may have
+        self.first_inert = self.active_roles = 0  # from these on, atoms and roles are in no clause
         self._loop_atoms: dict[Role, Atom] = {}
+
+    def outline(self) -> list[object]:
+        """Equal only for clauses that say the same with the same numbers."""
+        roles = range(self.active_roles)
+        indexes = self.implications, self.exclusions, self.universals, self.existentials, self.at_most
+        return [
+            [(term, atom) for term, atom in self.classes.items() if THING < atom < self.first_inert],
+            [
+                (self.roles.property(role), sorted(self.roles.supers(role)), self.roles.chains.get(role))
+                for role in roles
+            ],
+            [[item for item in index.items() if item[1]] for index in indexes],
+            (self.nominals, self.loops, self.required, self.tested, self.compared, sorted(self.assertions)),
+            (self.disjoint_roles, self.keys, self.different, self.denied, self.first_inert),
+        ]
 
     def imply(self, body: Iterable[Atom], head: Atom) -> None:
         atoms = frozenset(body) - {THING} or frozenset({THING})

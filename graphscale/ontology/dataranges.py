@@ -97,13 +97,13 @@ def _in_datatype(datatype: str, sample: Sample) -> Verdict:
         return (space == OPAQUE and not is_known_datatype(datatype) and parse_literal(key).datatype == datatype) or None
     if space == NUMBER and datatype != OWL.real:
         if datatype in INTEGERS:
-            return key.denominator == 1 and INTEGERS[datatype][0] <= key <= INTEGERS[datatype][1]
+            return bool(key.denominator == 1 and INTEGERS[datatype][0] <= key <= INTEGERS[datatype][1])
         return not sample.irrational and (datatype == OWL.rational or (datatype == XSD.decimal and is_decimal(key)))
     if space == TEXT:
         if datatype in STRINGS:
             return not key[1] and (datatype == XSD.string or bool(re.fullmatch(STRINGS[datatype], key[0])))
         return datatype == RDF.PlainLiteral or (datatype == RDF.langString and bool(key[1]))
-    return space == datatype or (space == DATETIME and datatype == XSD.dateTimeStamp and key[1] is not None)
+    return bool(space == datatype) or (space == DATETIME and datatype == XSD.dateTimeStamp and key[1] is not None)
 
 
 def _meets(facet: str, literal: str, sample: Sample) -> Verdict:

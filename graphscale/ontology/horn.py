@@ -1,6 +1,6 @@
 """The completeness verdict: which inclusions are Horn, and what is left of those that are not.
 
-Expressions here are in negation normal form. A body is one that rules can recognise; a head is one that they can enforce.
+Expressions here are in negation normal form. Rules can recognise a body, and can enforce a head.
 """
 
 from collections.abc import Iterator

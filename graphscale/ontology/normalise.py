@@ -18,7 +18,7 @@ from graphscale.ontology.axioms import (
     SubPropertyOf,
 )
 from graphscale.ontology.chains import unfold_chains
-from graphscale.ontology.clauses import LITERAL, THING, Atom, AtMostOne, Clauses, DataRange, Existential, Key
+from graphscale.ontology.clauses import LITERAL, THING, AtMostOne, Atom, Clauses, DataRange, Existential, Key
 from graphscale.ontology.expressions import (
     BOTTOM,
     TOP,
@@ -55,7 +55,7 @@ def normalise(ontology: Ontology) -> Clauses:
     normaliser = _Normaliser(ontology)
     for axiom in (*ontology.axioms, *_built_in(ontology)):
         normaliser.add(axiom)
-    return normaliser.finish()
+    return normaliser.finish(ontology)
 
 
 def _built_in(ontology: Ontology) -> Iterator[Axiom]:
@@ -77,10 +77,6 @@ class _Normaliser:
         self.role_axioms: dict[Role, list[Axiom]] = {}  # those that OWL 2 DL allows on simple roles only
         self.universal: Role | None = None
         self.conjunction, self.clash, self.doubt = cache(self._conjunction), cache(self._clash), cache(self._doubt)
-        for term in sorted(ontology.classes | ontology.declared_classes):
-            self.named(term)
-        for property in sorted(ontology.properties):
-            clauses.roles.number(property)
 
     def add(self, axiom: Axiom) -> None:
         self.axiom = axiom
@@ -88,13 +84,22 @@ class _Normaliser:
         for statement in axiom.statements:
             self.statement(statement)
 
-    def finish(self) -> Clauses:
+    def finish(self, ontology: Ontology) -> Clauses:
         # An expression that rules cannot recognise still holds wherever it is enforced.
         for body, expression in self.heads:
             if not horn.is_body(expression) and expression in self.bodies:
                 self.clauses.imply(body, self.bodies[expression])
-        unfold_chains(self.clauses, self.role_axioms)
-        return self.clauses
+        clauses = self.clauses
+        unfold_chains(clauses, self.role_axioms)
+        for role in range(len(clauses.roles)) if clauses.loops else ():
+            clauses.loop(role)
+        # Names that no axiom mentions come last, so that more of them leave the other numbers as they are.
+        clauses.first_inert, clauses.active_roles = clauses.atom(), len(clauses.roles)
+        for term in sorted(ontology.classes | ontology.declared_classes):
+            self.named(term)
+        for property in sorted(ontology.properties):
+            clauses.roles.number(property)
+        return clauses
 
     def statement(self, statement: Statement) -> None:
         clauses = self.clauses
@@ -175,7 +180,7 @@ class _Normaliser:
             self.head(body + tuple(self.body(nnf(other, negated=True)) for other in heads if other != head), head)
 
     def body(self, expression: Expression) -> Atom:
-        """An atom that is derived where the expression holds: always if it is a body, and otherwise where it is told."""
+        """An atom that is derived where the expression holds: always for a body, else only where it is told."""
         clauses = self.clauses
         match expression:
             case Class(term):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from graphscale.ontology.clauses import Atom, AtMostOne, Atoms, Clauses, Existential
+from graphscale.ontology.clauses import AtMostOne, Atom, Atoms, Clauses, Existential
 from graphscale.ontology.roles import Role, inverse
 from graphscale.prover.values import Values
 

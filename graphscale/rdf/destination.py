@@ -51,15 +51,25 @@ def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             with path.open("ab") as stream:
                 yield stream
             return
-        draft = _draft(path)
-        try:
-            with draft.open("xb") as file:
-                with suppress(FileNotFoundError):
-                    draft.chmod(stat.S_IMODE(path.stat().st_mode))
-                yield file
-            draft.replace(os.path.realpath(path))
-        finally:
-            draft.unlink(missing_ok=True)
+        with draft_of(name) as draft, draft.open("xb") as file:
+            with suppress(FileNotFoundError):
+                draft.chmod(stat.S_IMODE(path.stat().st_mode))
+            yield file
+
+
+@contextmanager
+def draft_of(name: str | os.PathLike[str]) -> Iterator[Path]:
+    """A free path beside the file. What is written there takes the file's place if all goes well."""
+    draft = _draft(Path(name))
+    try:
+        with _translated(name):
+            yield draft
+            with suppress(FileNotFoundError):
+                draft.chmod(stat.S_IMODE(os.stat(name).st_mode))
+            draft.replace(os.path.realpath(name))
+    finally:
+        for path in (draft, Path(f"{draft}.wal")):
+            path.unlink(missing_ok=True)
 
 
 def _is_stream(path: Path) -> bool:

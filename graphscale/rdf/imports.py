@@ -24,12 +24,15 @@ def _key(iri: str) -> str:
 
 
 class Imports:
-    def __init__(self, allow_network: bool, scratch: Path) -> None:
+    def __init__(self, allow_network: bool, scratch: Path, known: Iterable[str] = ()) -> None:
         self.unresolved: dict[str, str] = {}  # the IRI, and why
         self._allow_network, self._scratch = allow_network, scratch
-        self._settled = set(map(_key, STANDARD_PREFIXES.values()))
+        self._settled = set(map(_key, (*STANDARD_PREFIXES.values(), *known)))
         self._names = cache(_names)
         self._failed: dict[str, InputError] = {}  # so that a dead server is waited for once
+
+    def is_settled(self, iri: str) -> bool:
+        return _key(iri) in self._settled
 
     def missing(self, documents: list[Document]) -> list[Source]:
         """The next sources to read, or none once every import of these documents is read or given up."""

@@ -33,9 +33,11 @@ _USUAL = {
     False: rf"^(?:(?:{_IRI}|{_BLANK})[ \t]|(?:{_IRI}|{_BLANK}|{_LITERAL}){_END})$",
     True: rf"^(?:(?:{_IRI}|{_BLANK})[ \t]|(?:{_IRI}|{_BLANK}|{_LITERAL})(?:[ \t]+(?:{_IRI}|{_BLANK}))?{_END})$",
 }
-_GRAPH = rf"^(.*)[ \t](?:{_IRI}|{_BLANK})$"
+_GRAPH = r'^(.*)[ \t](?:<[^\s">]*>|_:[^\s"]*)$'
+_TOKENS = re.compile(rb'<<|"(?:[^"\\\r\n]|\\.)*+"|<[^<>\s]*>|#[^\r\n]*')
 _BITS = 21
-_RELATIVE = re.compile(rb'"(?:[^"\\]|\\.)*"|<(?![A-Za-z][A-Za-z0-9+.-]*:)([^<>\s\\]*)>')
+_MASK = (1 << _BITS) - 1
+_RELATIVE = re.compile(rb'"(?:[^"\\]|\\.)*"|<(?![^/?#<>]*:)([^<>\s\\]*)>')
 
 
 class Block(NamedTuple):
@@ -88,7 +90,7 @@ def _distinct(rows: NDArray[Any], terms: int) -> NDArray[Any]:
     keys |= rows[:, 2]
     keys.sort()
     keys = keys[np.diff(keys, prepend=-1) > 0]
-    return np.stack([keys >> 2 * _BITS, keys >> _BITS, keys]) & (1 << _BITS) - 1
+    return np.stack([keys >> 2 * _BITS, keys >> _BITS & _MASK, keys & _MASK])
 
 
 def _token_offsets(data: bytes) -> NDArray[np.int32]:
@@ -140,10 +142,11 @@ def _parse(lines: dict[int, bytes], quads: bool, base: str, bad_lines: list[BadL
     syntax = ox.RdfFormat.N_QUADS if quads else ox.RdfFormat.N_TRIPLES
 
     def respell(text: bytes) -> bytes:
-        written = ox.serialize(ox.parse(text, syntax), format=syntax) or b""
-        if has_triple_term(written):
-            raise SyntaxError(TRIPLE_TERMS, (None, 1, text.find(b"<<") + 1, None))
-        return written
+        # Refused before parsing, because deep nesting would overflow the parser's stack.
+        for token in _TOKENS.finditer(text) if b"<<" in text else ():
+            if token[0] == b"<<":
+                raise SyntaxError(TRIPLE_TERMS, (None, 1, token.start() + 1, None))
+        return ox.serialize(ox.parse(text, syntax), format=syntax) or b""
 
     def resolve(match: re.Match[bytes]) -> bytes:
         return match[0] if match[1] is None else b"<%s>" % urljoin(base, match[1].decode()).encode()

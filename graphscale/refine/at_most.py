@@ -39,7 +39,8 @@ class AtMost:
             "counted",
             f"""SELECT DISTINCT x, star, tag, y, filler
                 FROM {arcs} JOIN bounded_roles USING (role) JOIN nodes USING (x) JOIN bounded USING (star, tag)
-                JOIN (SELECT x AS y, star AS filler FROM nodes) neighbours USING (y) JOIN fillers USING (filler, tag)""",
+                JOIN (SELECT x AS y, star AS filler FROM nodes) neighbours USING (y)
+                JOIN fillers USING (filler, tag)""",
         )
 
     def hand_over(self) -> None:
@@ -82,7 +83,8 @@ class AtMost:
         )
         found = engine.rows(f"""
             SELECT tag, known > 1, min(x) FROM (
-                SELECT x, tag, sum(1 - unread) AS known FROM counted JOIN crowded USING (x, tag) JOIN unread USING (filler)
+                SELECT x, tag, sum(1 - unread) AS known
+                FROM counted JOIN crowded USING (x, tag) JOIN unread USING (filler)
                 WHERE y >= {LITERALS} GROUP BY x, tag) c
             GROUP BY 1, 2 ORDER BY 1""")
         restrictions = list(self._restrictions)

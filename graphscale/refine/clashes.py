@@ -36,7 +36,8 @@ def _denied_edges(state: State) -> None:
     state.engine.put("denied", "x, tag, y, clash", ((ids(s), role, ids(o), clash) for s, role, o, clash in denied))
     for clash, x, y in state.engine.rows(f"""
         SELECT clash, x, y FROM {arcs} JOIN denied_roles USING (role)
-        JOIN ({renamed("SELECT * FROM denied", "x, tag, y, clash", "xy")}) d USING (x, tag, y) ORDER BY clash LIMIT 1"""):
+        JOIN ({renamed("SELECT * FROM denied", "x, tag, y, clash", "xy")}) d USING (x, tag, y)
+        ORDER BY clash LIMIT 1"""):
         raise Clash(state.clauses.clashes[clash], x, y)
 
 
@@ -53,7 +54,7 @@ def _different_individuals(state: State) -> None:
 
 
 def _different_from(state: State, facts: Facts) -> None:
-    if pairs := facts.pairs(OWL.differentFrom):
+    if pairs := facts.pairs(OWL.differentFrom, everything=True):
         named = renamed(f"SELECT x, y, x AS s, y AS o FROM ({pairs}) p", "x, y, s, o", "xy")
         for s, o in state.engine.rows(f"SELECT s, o FROM ({named}) n WHERE x = y ORDER BY s, o LIMIT 1"):
             text = state.graph.texts([s, o])

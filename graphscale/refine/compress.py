@@ -6,41 +6,60 @@ from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.facts import Facts
 from graphscale.refine.state import Origin, State, renamed
+from graphscale.report import Report
 from graphscale.store.result import Result
 
 _HAS_ALIAS = "(s IN (SELECT x FROM aliases) OR o IN (SELECT x FROM aliases))"
+_NAMED_ALIASES = f"(SELECT representative, x FROM same WHERE x < {UNNAMED}) named"
 
 
-def compress(state: State, facts: Facts) -> Result:
+def compress(state: State, facts: Facts, report: Report) -> Result:
+    """A resumed loop amends the tables, unless it has merged individuals."""
     engine, roles = state.engine, state.clauses.roles
+    amend = state.resumed and not state.has_merged
     classes = set(filter(is_reported, state.clauses.classes))
     properties = {term for role in range(len(roles)) if is_reported(term := roles.property(role).term)}
     state.graph.put_terms("vocabulary", [RDF.type, OWL.sameAs, *classes | properties])
-    memberships = _put_memberships(state, classes) - facts.class_assertions
-    edges, expansion = _put_edges(state, facts)
-    engine.drop("nodes", "changed", "edges", "paths", "cliques", "literals", "counted")
-    return Result(state.graph, classes, memberships + edges + expansion, expansion)
+    _put_memberships(state, classes, amend)
+    _put_edges(state, facts, amend)
+    expansion = _count_expansion(state) if state.merged else 0
+    [(stars, individuals, memberships, edges)] = engine.rows("""
+        SELECT count(*), coalesce(sum(members), 0),
+            (SELECT coalesce(sum(members), 0) FROM star_sizes JOIN star_classes USING (star)),
+            (SELECT count(*) FROM implied)
+        FROM star_sizes""")
+    inferred = memberships - facts.class_assertions + edges + expansion
+    engine.drop("changed", "paths", "cliques", "literals", "counted")
+    return Result(
+        state.graph, {**report, "inferred": inferred, "individuals": individuals, "stars": stars}, classes, expansion
+    )
 
 
-def _put_memberships(state: State, classes: set[str]) -> int:
+def _put_memberships(state: State, classes: set[str], amend: bool) -> None:
     engine = state.engine
     ids = {state.clauses.classes[term]: state.graph.ids(term) for term in classes}
     stars = state.abstraction.inhabited()
     rows = ((number, ids[atom]) for number, star in stars for atom in star.signature.classes if atom in ids)
     engine.put("star_classes", "star, class", rows)
-    named = f"(SELECT representative, x FROM same WHERE x < {UNNAMED}) named"
-    engine.table("aliases", f"SELECT * FROM {named} UNION SELECT representative, representative FROM {named}")
-    engine.table(
-        "individuals",
-        f"""SELECT x, star FROM nodes WHERE x < {UNNAMED} UNION ALL
-            SELECT named.x, star FROM {named} JOIN nodes ON nodes.x = representative""",
-    )
+
+    def names(nodes: str) -> str:
+        return f"""
+            SELECT x, star FROM {nodes} WHERE x < {UNNAMED} UNION ALL
+            SELECT named.x, star FROM {_NAMED_ALIASES} JOIN {nodes} ON {nodes}.x = representative"""
+
+    if amend:
+        engine.table("moved", "SELECT x, star FROM nodes SEMI JOIN touched USING (x)")
+        engine.delete("individuals", ["x"], f"SELECT x FROM ({names('moved')}) m")
+        engine.insert("individuals", names("moved"))
+    else:
+        engine.table("individuals", names("nodes"))
+        itself = f"SELECT representative, representative FROM {_NAMED_ALIASES}"
+        engine.table("aliases", f"SELECT * FROM {_NAMED_ALIASES} UNION {itself}")
     engine.table("star_sizes", "SELECT star, count(*) AS members FROM individuals GROUP BY star")
-    return engine.value("SELECT sum(members) FROM star_sizes JOIN star_classes USING (star)")
 
 
-def _put_edges(state: State, facts: Facts) -> tuple[int, int]:
-    """Apply the property hierarchy. Returns the number of triples in `implied`, and of those that aliases add."""
+def _put_edges(state: State, facts: Facts, amend: bool) -> None:
+    """Fill `implied` and `shared`, by applying the property hierarchy to asserted and derived edges."""
     engine, roles = state.engine, state.clauses.roles
     supers = [
         (role, state.graph.ids(term), sup % 2, sup == role)
@@ -49,34 +68,50 @@ def _put_edges(state: State, facts: Facts) -> tuple[int, int]:
         if is_reported(term := roles.property(sup).term)
     ]
     engine.put("supers", "r, p, turned, itself", supers)
+    below = {r for r, _, _, itself in supers if not itself} & facts.roles
+    # After a merge, what earlier loops concluded is needed again too.
+    concluded = set(range(0, len(roles), 2)) if state.resumed and not amend else state.written_roles
     derived = f"""
-        SELECT s, r, o FROM edges WHERE origin = {Origin.CONCLUDED} UNION ALL
+        SELECT s, r, o FROM edges WHERE origin = {Origin.CONCLUDED} AND {among("r", concluded)} UNION ALL
         SELECT s, r, o FROM paths UNION ALL
         SELECT a.x, r, b.x FROM cliques a JOIN cliques b USING (r, clique)"""
-
-    def entailed(edges: str, where: str = "TRUE") -> str:
-        return f"""
-            SELECT CASE WHEN turned = 0 THEN s ELSE o END AS s, p, CASE WHEN turned = 0 THEN o ELSE s END AS o
-            FROM ({edges}) e JOIN supers USING (r) WHERE s < {UNNAMED} AND (o < {UNNAMED} OR o >= {LITERALS}) AND {where}"""
-
-    def with_alias(edges: str) -> str:
-        return f"SELECT s, r, o FROM ({edges}) e WHERE {_HAS_ALIAS}"
-
-    below = {r for r, _, _, itself in supers if not itself} & facts.roles
-    written = state.written_roles | state.automaton.roles()
+    written = concluded | state.automaton.roles()
     predicates = among("p", {p for r, p, _, itself in supers if r in written or (r in below and not itself)})
+    entailed = f"({_entailed(facts.of(below, not amend), 'itself = 0')} UNION ALL {_entailed(derived)}) e"
     alone = f"NOT {_HAS_ALIAS}" if state.merged else "TRUE"
-    count = engine.table(
-        "implied",
-        f"""SELECT DISTINCT s, p, o FROM ({entailed(facts.of(below), "itself = 0")} UNION ALL {entailed(derived)}) e
-            ANTI JOIN (SELECT * FROM triples WHERE {predicates}) t USING (s, p, o) WHERE {alone}""",
-    )
-    if not state.merged:
+    if amend:
+        engine.table("entailed", f"SELECT DISTINCT s, p, o FROM {entailed} WHERE {alone}")
+        _amend_implied(state)
+    else:
+        asserted = f"(SELECT * FROM triples WHERE {predicates}) t"
+        engine.table(
+            "implied", f"SELECT DISTINCT s, p, o FROM {entailed} ANTI JOIN {asserted} USING (s, p, o) WHERE {alone}"
+        )
+    if state.merged:
+        touched = f"SELECT s, r, o FROM ({facts.of(facts.roles, not amend)} UNION ALL {derived}) e WHERE {_HAS_ALIAS}"
+        shared = f"SELECT DISTINCT s, p, o FROM ({_entailed(renamed(touched, 's, r, o', 'so'))}) e"
+        engine.table("shared", f"{shared} UNION SELECT s, p, o FROM shared" if amend else shared)
+    elif not amend:
         engine.put("shared", "s, p, o", [])
-        return count, 0
-    touched = renamed(f"{with_alias(facts.of(facts.roles))} UNION ALL {with_alias(derived)}", "s, r, o", "so")
-    engine.table("shared", f"SELECT DISTINCT s, p, o FROM ({entailed(touched)}) e")
-    return count, _count_expansion(state)
+
+
+def _entailed(edges: str, where: str = "TRUE") -> str:
+    return f"""
+        SELECT CASE WHEN turned = 0 THEN s ELSE o END AS s, p, CASE WHEN turned = 0 THEN o ELSE s END AS o
+        FROM ({edges}) e JOIN supers USING (r) WHERE s < {UNNAMED} AND (o < {UNNAMED} OR o >= {LITERALS}) AND {where}"""
+
+
+def _amend_implied(state: State) -> None:
+    engine = state.engine
+    # What was inferred before may now be asserted.
+    if engine.table("outdated", "SELECT s, p, o FROM implied SEMI JOIN added USING (s, p, o)"):
+        engine.table("spared", "SELECT * FROM implied SEMI JOIN outdated USING (s) ANTI JOIN outdated USING (s, p, o)")
+        engine.delete("implied", ["s"], "SELECT s FROM outdated")
+        engine.insert("implied", "SELECT s, p, o FROM spared")
+    predicates = among("p", (p for (p,) in engine.rows("SELECT DISTINCT p FROM entailed")))
+    known = f"""(SELECT * FROM triples UNION ALL SELECT * FROM implied) t
+        SEMI JOIN entailed USING (s, p, o) WHERE {predicates}"""
+    engine.insert("implied", f"SELECT s, p, o FROM entailed ANTI JOIN (SELECT s, p, o FROM {known}) k USING (s, p, o)")
 
 
 def _count_expansion(state: State) -> int:
@@ -89,9 +124,8 @@ def _count_expansion(state: State) -> int:
         FROM shared LEFT JOIN name_counts a ON s = a.x LEFT JOIN name_counts b ON o = b.x""")
     touched = f"SELECT s, p, o, s <> o AS apart FROM triples WHERE {_HAS_ALIAS}"
     engine.table("represented", renamed(touched, "s, p, o, apart", "so", "aliases"))
+    same_as = state.graph.ids(OWL.sameAs)
     asserted = engine.value("SELECT count(*) FROM represented SEMI JOIN shared USING (s, p, o)")
-    asserted += engine.value(
-        f"SELECT count(*) FROM represented WHERE p = {state.graph.ids(OWL.sameAs)} AND s = o AND apart"
-    )
+    asserted += engine.value(f"SELECT count(*) FROM represented WHERE p = {same_as} AND s = o AND apart")
     engine.drop("name_counts", "represented")
     return equalities + edges - asserted

@@ -16,6 +16,7 @@ def merge(state: State, equalities: list[str]) -> bool:
     if not equalities or not (count := components(engine, "merging", pairs)):
         return False
     state.merged = compose(engine, "same", "merging")
+    state.has_merged = True
     state.new_facts += count
     state.abstraction.absorb("merging")
 
@@ -25,9 +26,7 @@ def merge(state: State, equalities: list[str]) -> bool:
     engine.delete("edges", ["s", "o"], "SELECT x FROM merging")
     engine.insert("edges", "SELECT s, r, o, origin FROM rewritten")
     state.tell_loops("rewritten")
-    if state.clauses.nominals:
-        engine.put("nominals", "nominal, x", ((nominal, state.name(nominal)) for nominal in state.clauses.nominals))
-        state.representatives = dict(engine.rows("SELECT nominal, representative FROM nominals JOIN same USING (x)"))
+    state.find_representatives()
     return True
 
 
@@ -63,7 +62,8 @@ def _equal_by(state: State, key: Key) -> str:
     joins = []
     for position, role in enumerate(key.roles):
         named = f"AND y {_NAMED}" if key.named_only and not state.clauses.roles.property(role).data else ""
-        values = f"SELECT DISTINCT x, y AS v{position} FROM {arcs} JOIN key_roles USING (role) WHERE tag = {position} {named}"
+        values = f"""SELECT DISTINCT x, y AS v{position} FROM {arcs} JOIN key_roles USING (role)
+            WHERE tag = {position} {named}"""
         joins.append(f"JOIN ({values}) values_{position} USING (x)")
     values = ", ".join(f"v{position}" for position in range(len(key.roles)))
     return f"""

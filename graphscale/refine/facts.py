@@ -36,84 +36,91 @@ class Facts:
         if self._undeclared:
             engine.put("annotated", "s", ((ids(term),) for term in ontology.annotated))
 
-    def of(self, roles: set[Role]) -> str:
-        """The assertions (s, r, o) of these roles."""
-
-        roles = roles & self.roles
+    def of(self, roles: set[Role], everything: bool = False) -> str:
+        """The assertions (s, r, o) of these roles: those that are new to this loop, or `everything`."""
 
         def select(roles: set[Role]) -> str:
             return f"""
-                SELECT s, r, o FROM triples JOIN properties USING (p)
+                SELECT s, r, o FROM {self._triples(everything)} JOIN properties USING (p)
                 WHERE {among("r", roles)} AND (o >= {LITERALS}) = (data = 1)"""
 
-        if not (undeclared := roles & self._undeclared):
-            return select(roles)
+        declared, undeclared = select(roles & self.roles - self._undeclared), roles & self._undeclared
+        if not undeclared:
+            return declared
         # On a class, a property or an ontology, a property that the ontology does not know is an annotation.
-        return f"{select(roles - undeclared)} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN annotated USING (s)"
+        return f"{declared} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN annotated USING (s)"
 
-    def pairs(self, predicate: str) -> str | None:
-        """The pairs (x, y) of individuals that owl:sameAs or owl:differentFrom relates, if there are any."""
+    def pairs(self, predicate: str, everything: bool = False) -> str | None:
+        """The pairs (x, y) of names that owl:sameAs or owl:differentFrom relates, if there are any."""
         if Property(predicate) not in self._usage.properties:
             return None
-        return f"SELECT s AS x, o AS y FROM triples WHERE p = {self._state.graph.ids(predicate)} AND o < {LITERALS}"
+        p = self._state.graph.ids(predicate)
+        return f"SELECT s AS x, o AS y FROM {self._triples(everything)} WHERE p = {p} AND o < {LITERALS}"
+
+    def _triples(self, everything: bool = False) -> str:
+        return "added" if self._state.resumed and not everything else "triples"
 
     def start(self) -> str:
-        """Fill `edges`, and return the first news. It has rows for every triple, so it is not kept as a table."""
+        """Add to `edges`, and return the first news. It has rows for every triple, so it is not kept as a table."""
         state, clauses = self._state, self._state.clauses
-        engine, ids, feature = state.engine, state.graph.ids, state.abstraction.feature
-        read = {
-            role & ~1
-            for role in state.leaf_roles | state.automaton.letters() | clauses.roles.below(clauses.constrained_roles())
-        }
+        read = state.leaf_roles | state.automaton.letters() | clauses.roles.below(clauses.constrained_roles())
+        read = {role & ~1 for role in read}
         data = {role for role in self.roles if clauses.roles.property(role).data}
         valued = {role for role in data if role in read or clauses.domain(inverse(role)) != {LITERAL}}
-        engine.table("edges", f"SELECT s, r, o, {Origin.ASSERTED} AS origin FROM ({self.of(read - data)}) f")
-        state.tell_loops("edges")
+        news = self._features(data, valued)
+        edges = state.represented(self.of(read - data), "s, r, o", "s", "o")
+        if valued:
+            news += self._read_values(valued)
+            values = f"SELECT s, r, value AS o FROM ({self.of(valued)}) f JOIN literals USING (o)"
+            edges += f" UNION ALL {state.represented(values, 's, r, o', 's')}"
+        table = "added_edges" if state.resumed else "edges"
+        state.engine.table(table, f"SELECT s, r, o, {Origin.ASSERTED} AS origin FROM ({edges}) f")
+        if state.resumed:
+            state.engine.insert("edges", "SELECT * FROM added_edges")
+            state.changed_roles.update(role for (role,) in state.engine.rows("SELECT DISTINCT r FROM added_edges"))
+        state.tell_loops(table)
+        news.append(f"SELECT o, feature FROM {table} JOIN object_features USING (r) WHERE {among('r', valued)}")
+        if state.abstraction.has_news:
+            news.append("SELECT x, feature FROM news")
+        return f"({state.represented(' UNION ALL '.join(news), 'x, feature', 'x')}) first_news"
 
+    def _features(self, data: set[Role], valued: set[Role]) -> list[str]:
+        """Steps that tell each name what the triples say of it."""
+        state, clauses = self._state, self._state.clauses
+        engine, ids, feature = state.engine, state.graph.ids, state.abstraction.feature
         classes = ((ids(term), feature({THING, clauses.classes[term]})) for term in self._ontology.classes)
         engine.put("class_features", "o, feature", classes)
-        engine.put("subject_features", "r, feature", ((role, state.role_feature(role)) for role in self.roles))
-        engine.put(
-            "object_features",
-            "r, feature",
-            ((role, state.role_feature(inverse(role))) for role in self.roles - data | valued),
-        )
+        subjects = ((role, state.role_feature(role, state.resumed)) for role in self.roles)
+        engine.put("subject_features", "r, feature", subjects)
+        objects = ((role, state.role_feature(inverse(role), state.resumed)) for role in self.roles - data | valued)
+        engine.put("object_features", "r, feature", objects)
         stated = [(ids(term), feature({THING, atom})) for term, atom in clauses.assertions]
         if not (stated or self.roles or self._ontology.classes):
             stated = [(UNNAMED, feature({THING}))]  # the domain is never empty, and that may be a contradiction
         engine.put("stated_features", "x, feature", stated)
         news = [
             "SELECT x, feature FROM stated_features",
-            f"SELECT s, feature FROM triples JOIN class_features USING (o) WHERE p = {ids(RDF.type)}",
+            f"SELECT s, feature FROM {self._triples()} JOIN class_features USING (o) WHERE p = {ids(RDF.type)}",
             f"SELECT s, feature FROM ({self.of(self.roles)}) f JOIN subject_features USING (r)",
             f"SELECT o, feature FROM ({self.of(self.roles - data)}) f JOIN object_features USING (r)",
         ]
         for pairs in filter(None, (self.pairs(OWL.sameAs), self.pairs(OWL.differentFrom))):
             news += (f"SELECT {end}, {feature({THING})} FROM ({pairs}) p" for end in "xy")
-        if valued:
-            news += self._read_values(valued)
-        if state.abstraction.has_news:
-            news.append("SELECT x, feature FROM news")
-        return f"({' UNION ALL '.join(news)}) first_news"
+        return news
 
     def _read_values(self, roles: set[Role]) -> list[str]:
-        """Add the edges of these data properties, with one literal for each value. Returns the literals' news."""
+        """Fill `literals`, which takes the objects of these roles to one literal for each value. Returns their news."""
         state, engine = self._state, self._state.engine
-        engine.table("data_facts", self.of(roles))
-        literals = "SELECT id, text FROM terms SEMI JOIN data_facts ON id = o"
+        terms = "offered_terms" if state.resumed else "terms"
+        literals = f"SELECT id, text FROM {terms} SEMI JOIN ({self.of(roles)}) f ON id = o"
         engine.transform("literals", literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
         if engine.table("new_terms", "SELECT DISTINCT value AS id, text FROM literals WHERE value <> o"):
             state.graph.add_terms("new_terms")
-        engine.insert("edges", f"SELECT s, r, value, {Origin.ASSERTED} FROM data_facts JOIN literals USING (o)")
         engine.table("profiles", "SELECT atoms, min(o) AS profile FROM literals GROUP BY atoms")
         profiles = engine.rows("SELECT profile, atoms FROM profiles")
         features = ((profile, state.abstraction.feature(map(int, atoms.split()))) for profile, atoms in profiles)
         engine.put("profile_features", "profile, feature", features)
-        engine.drop("data_facts")
-        return [
-            "SELECT value, feature FROM literals JOIN profiles USING (atoms) JOIN profile_features USING (profile)",
-            f"SELECT o, feature FROM edges JOIN object_features USING (r) WHERE {among('r', roles)}",
-        ]
+        return ["SELECT value, feature FROM literals JOIN profiles USING (atoms) JOIN profile_features USING (profile)"]
 
 
 def _values(literals: Literals, ids: Ids, batch: pa.RecordBatch) -> pa.Table:

@@ -28,13 +28,14 @@ class Loop:
         self.rounds: list[Round] = []
         self._state, self._facts = state, facts
         self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if is_reported(term))
-        self._same_as = facts.pairs(OWL.sameAs)
+        pairs = facts.pairs(OWL.sameAs)
+        self._same_as = pairs and state.represented(pairs, "x, y", "x", "y")
 
     def run(self) -> None:
         """Raises `Clash` if the input is inconsistent."""
         state, abstraction = self._state, self._state.abstraction
         start, news, streak = time.perf_counter(), self._facts.start(), 0
-        state.new_facts = -self._facts.class_assertions
+        state.new_facts = 0 if state.resumed else -self._facts.class_assertions
         while True:
             if moves := abstraction.refine(news):
                 self._inspect(moves)

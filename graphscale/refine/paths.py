@@ -4,15 +4,19 @@ Classes never wait for this, because universal restrictions travel one edge at a
 at rest, and its result returns to the loop only for the roles that other rules read.
 """
 
+from collections.abc import Iterable
+
 from graphscale.engine.base import among
+from graphscale.ontology.roles import Role
 from graphscale.refine.components import components
 from graphscale.refine.state import Origin, State, arcs
 
 
 def follow_paths(state: State) -> None:
-    """Fill `paths`."""
+    """Fill `paths`. A resumed loop leaves it empty if no path can be new."""
     engine, automaton = state.engine, state.automaton
-    if not automaton.starts:
+    unchanged = state.resumed and not (automaton.reaches_unnamed or _has_new_edges(state, automaton.steps))
+    if unchanged or not automaton.starts:
         engine.put("paths", "s, r, o", [])
         return
     engine.put(
@@ -37,6 +41,10 @@ def follow_paths(state: State) -> None:
         )
 
 
+def _has_new_edges(state: State, letters: Iterable[Role]) -> bool:
+    return state.has_merged or any(letter & ~1 in state.changed_roles for letter in letters)
+
+
 def _add_shortcuts(state: State) -> None:
     stars = list(state.abstraction.inhabited())
     found = state.prover.shortcuts([star.signature for _, star in stars], state.automaton)
@@ -52,7 +60,8 @@ def _add_shortcuts(state: State) -> None:
     state.engine.put("bridges", "x, state, y, next", of_nominals)
     state.engine.insert(
         "hops",
-        """SELECT CASE WHEN from_centre = 1 THEN x ELSE origin END, state, CASE WHEN to_centre = 1 THEN x ELSE target END, next
+        """SELECT CASE WHEN from_centre = 1 THEN x ELSE origin END, state,
+                  CASE WHEN to_centre = 1 THEN x ELSE target END, next
            FROM nodes JOIN shortcuts USING (star)
            UNION ALL SELECT x, state, y, next FROM bridges""",
     )
@@ -63,6 +72,8 @@ def find_cliques(state: State) -> None:
     engine = state.engine
     engine.put("cliques", "r, clique, x", [])
     for role, letters in state.automaton.cliques.items():
+        if state.resumed and not _has_new_edges(state, letters):
+            continue
         pairs = f"SELECT x, y FROM {arcs(letters)}"
         if not components(engine, "joined", f"{pairs} WHERE x < y"):
             engine.put("joined", "x, representative", [])

@@ -71,7 +71,7 @@ def _tell_nominals(state: State, moves: list[Move]) -> None:
     if not state.clauses.nominals:
         return
     engine, abstraction = state.engine, state.abstraction
-    known = _classes_of_nominals(state)
+    known = {nominal: abstraction.stars[n].signature.classes for nominal, n in stars_of_nominals(state).items()}
     told: dict[Atom, set[Atom]] = {}
     for move in moves:
         for nominal, atom in move.new.conclusions.nominals - move.old.conclusions.nominals:
@@ -86,10 +86,9 @@ def _tell_nominals(state: State, moves: list[Move]) -> None:
         abstraction.revise()
 
 
-def _classes_of_nominals(state: State) -> dict[Atom, Atoms]:
-    """The classes of each nominal that is in the data."""
+def stars_of_nominals(state: State) -> dict[Atom, int]:
+    """The star of each nominal that is in the data."""
     state.engine.put(
         "nominals", "nominal, x", ((nominal, state.nominal(nominal)) for nominal in state.clauses.nominals)
     )
-    found = state.engine.rows("SELECT nominal, star FROM nominals JOIN nodes USING (x)")
-    return {nominal: state.abstraction.stars[star].signature.classes for nominal, star in found}
+    return dict(state.engine.rows("SELECT nominal, star FROM nominals JOIN nodes USING (x)"))

@@ -1,29 +1,24 @@
-"""One materialisation, from the inputs to a result and its report."""
+"""One materialisation, from the inputs to a result in its store."""
 
 import gc
 import logging
 import tempfile
-import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from graphscale.engine import Engine
 from graphscale.errors import GraphscaleError, InconsistentError
-from graphscale.ontology.normalise import normalise
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.reader import Reader
-from graphscale.rdf.sources import gather
-from graphscale.refine.compress import compress
-from graphscale.refine.facts import Facts
-from graphscale.refine.loop import Loop
-from graphscale.refine.schema import read_ontology
-from graphscale.refine.state import Clash, State
-from graphscale.refine.verdict import report
+from graphscale.rdf.sources import Source, gather
+from graphscale.refine.reason import reason
 from graphscale.report import Report
-from graphscale.store.graph import Collision, Graph, load
+from graphscale.store.base import Store, locate
+from graphscale.store.graph import Collision, Graph
+from graphscale.store.loading import extend, load
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
@@ -31,38 +26,65 @@ log = logging.getLogger(__name__)
 _SEEDS = 8
 
 
-def run(inputs: Iterable[Any], options: Options) -> tuple[Result, Report]:
-    with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch, _collector_paused():
+def run(inputs: Iterable[Any], options: Options, adding: bool = False) -> Result:
+    """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
+    store = locate(options.store, options) if options.store else None
+    with workspace() as scratch:
         sources = gather(inputs, Path(scratch))
-        engine = _start_engine(options)
-        try:
-            for seed in range(_SEEDS):
-                with suppress(Collision):
-                    start = time.perf_counter()
-                    graph = load(
-                        engine, sources, Reader(Ids(seed), options.skip_invalid, options.allow_network), Path(scratch)
-                    )
-                    log.info("read %s triples, %.2f s", f"{graph.size:,}", time.perf_counter() - start)
-                    return _reason(graph)
-            raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every hash seed")
-        except BaseException:
-            engine.close()
-            raise
+        fresh = bool(sources) and not adding and not (store and store.holds_input)
+        with store.claim(fresh) if store else nullcontext():
+            engine = start_engine(options)
+            try:
+                result = _reason(engine, None if fresh else store, sources, options, Path(scratch))
+                announce(result.report)
+                if store and (result.report["complete"] or not options.require_complete):
+                    store.save(result)
+                return result
+            except BaseException:
+                engine.close()
+                raise
+
+
+def _reason(engine: Engine, store: Store | None, sources: list[Source], options: Options, scratch: Path) -> Result:
+    for seed in range(_SEEDS):
+        with suppress(Collision):
+            return reason(read(engine, store, sources, options, scratch, Ids(seed)), options)
+    raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every hash seed")
+
+
+def read(
+    engine: Engine, store: Store | None, sources: list[Source], options: Options, scratch: Path, ids: Ids
+) -> Graph:
+    """The graph of the sources, joined to that of the store. Raises `Collision` if other ids are needed."""
+    if not store:
+        return load(engine, sources, Reader(ids, options.skip_invalid, options.allow_network), scratch)
+    graph = store.load(engine, ids)
+    reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
+    return extend(graph, sources, reader, scratch) if sources else graph
+
+
+def announce(report: Report) -> None:
+    for warning in report["warnings"]:
+        log.warning("%s", warning)
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The prover makes many objects and keeps them all, so looking for garbage among them would double its time."""
-    enabled = gc.isenabled()
+def workspace() -> Iterator[str]:
+    """A scratch folder, and no garbage collection: the prover keeps what it makes, and would take twice as long."""
+    collecting = gc.isenabled()
     gc.disable()
     try:
-        yield
+        with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
+            yield scratch
+    except InconsistentError as error:
+        announce(error.report)
+        raise
     finally:
-        if enabled:
+        if collecting:
             gc.enable()
 
 
-def _start_engine(options: Options) -> Engine:
+def start_engine(options: Options) -> Engine:
     if options.engine == "duckdb":
         from graphscale.engine.duckdb import DuckDBEngine
 
@@ -71,26 +93,4 @@ def _start_engine(options: Options) -> Engine:
         from graphscale.engine.spark import SparkEngine
     except ImportError as error:
         raise GraphscaleError(f"the spark engine needs {error.name}; install graphscale's `cluster` extra") from None
-    return SparkEngine(options.master or "local[*]")
-
-
-def _reason(graph: Graph) -> tuple[Result, Report]:
-    start = time.perf_counter()
-    ontology, usage = read_ontology(graph)
-    state = State(graph, normalise(ontology))
-    log.info("normalised %s axioms, %.2f s", f"{len(ontology.axioms):,}", time.perf_counter() - start)
-    facts = Facts(state, ontology, usage)
-    loop, clash = Loop(state, facts), None
-    try:
-        loop.run()
-    except Clash as found:
-        clash = found
-    verdict = report(state, ontology, usage, loop.rounds, clash)
-    for warning in verdict["warnings"]:
-        log.warning("%s", warning)
-    if clash:
-        raise InconsistentError(verdict)
-    result = compress(state, facts)
-    [(stars, individuals)] = graph.engine.rows("SELECT count(*), coalesce(sum(members), 0) FROM star_sizes")
-    verdict.update({"inferred": result.inferred, "individuals": individuals, "stars": stars})
-    return result, verdict
+    return SparkEngine(options.master or "local[*]", options.session)

@@ -36,9 +36,10 @@ class Clash(Exception):
 
 
 class State:
-    def __init__(self, graph: Graph, clauses: Clauses) -> None:
+    def __init__(self, graph: Graph, clauses: Clauses, prover: HornProver, resumed: bool = False) -> None:
         self.graph, self.engine, self.clauses = graph, graph.engine, clauses
-        self.prover = HornProver(clauses)
+        self.prover = prover
+        self.resumed = resumed  # an earlier loop has left its tables, and only the triples in `added` are new
         self.abstraction = Abstraction(graph.engine, self.prover.prove)
         self.automaton = PathAutomaton(clauses)
         self.leaf_roles = clauses.leaf_roles()
@@ -48,7 +49,22 @@ class State:
         self.merged = 0
         self.new_facts = 0
         self._role_signatures: dict[Role, Signature] = {}
-        self.engine.put("same", "x, representative", [])
+        self.has_merged = False  # in this loop
+        self.changed_roles: set[Role] = set()  # those that got edges in this loop
+        if not resumed:
+            self.engine.put("nodes", "x, star", [])
+            self.engine.put("same", "x, representative", [])
+
+    def find_representatives(self) -> None:
+        if self.clauses.nominals and self.merged:
+            self.engine.put("nominals", "nominal, x", ((atom, self.name(atom)) for atom in self.clauses.nominals))
+            self.representatives = dict(
+                self.engine.rows("SELECT nominal, representative FROM nominals JOIN same USING (x)")
+            )
+
+    def represented(self, select: str, columns: str, *ends: str) -> str:
+        """A step over names, as one over representatives."""
+        return renamed(select, columns, ends) if self.merged else select
 
     def role_feature(self, role: Role, new_neighbour: bool = False) -> int:
         """What it adds to a signature to have an edge of this role."""
@@ -82,6 +98,7 @@ class State:
             roles = [role for (role,) in self.engine.rows("SELECT DISTINCT r FROM new_edges")]
             ends = ((role, self.role_feature(role, True), self.role_feature(inverse(role), True)) for role in roles)
             self.written_roles.update(roles)
+            self.changed_roles.update(roles)
             self.engine.put("ends", "r, at_s, at_o", ends)
             self.abstraction.tell(
                 "SELECT s AS x, at_s AS feature FROM new_edges JOIN ends USING (r) "

@@ -29,7 +29,7 @@ def report(state: State, ontology: Ontology, usage: Usage, rounds: list[Round], 
         warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state)],
         asserted=graph.size,
         inferred=0,
-        skipped_lines=sum(document.skipped for document in graph.documents),
+        skipped_lines=sum(graph.provenance.skipped_lines.values()),
         individuals=0,
         stars=0,
         prover=state.prover.name,
@@ -38,23 +38,14 @@ def report(state: State, ontology: Ontology, usage: Usage, rounds: list[Round], 
 
 
 def _unread(graph: Graph) -> Iterator[Gap]:
-    yield from (Gap(f"Import: <{iri}>", reason) for iri, reason in graph.unresolved_imports.items())
-    for document in graph.documents:
-        if document.skipped:
-            yield Gap(document.source.name, f"{document.skipped:,} invalid lines were skipped", ("the other lines",))
+    yield from (Gap(f"Import: <{iri}>", reason) for iri, reason in graph.provenance.unresolved_imports.items())
+    for name, count in graph.provenance.skipped_lines.items():
+        yield Gap(name, f"{count:,} invalid lines were skipped", ("the other lines",))
 
 
 def _reading_warnings(graph: Graph) -> Iterator[str]:
-    yield from (f"<{iri}> is not read: {reason}" for iri, reason in graph.unresolved_imports.items())
-    for document in graph.documents:
-        name = document.source.name
-        yield from (f"skipped {error}" for error in document.first_skipped)
-        if more := document.skipped - len(document.first_skipped):
-            yield f"skipped {more:,} more invalid lines of {name}"
-        if document.unmapped:
-            yield f"{name}: {document.unmapped:,} statements are left out: the JSON-LD context gives them no valid IRI"
-        elif not document.triples:
-            yield f"{name} holds no triples"
+    yield from (f"<{iri}> is not read: {reason}" for iri, reason in graph.provenance.unresolved_imports.items())
+    yield from graph.warnings
 
 
 def _doubts(state: State) -> Iterator[Gap]:

@@ -17,12 +17,12 @@ _HUGE_EXPANSION = 10_000_000
 
 def export(result: Result, name: str | os.PathLike[str], inferred_only: bool) -> None:
     syntax = destination.format_of(name)
-    destination.check(name, (document.source.path for document in result.graph.documents))
+    destination.check(name, result.graph.files)
     if result.expansion >= _HUGE_EXPANSION:
         log.warning("equal individuals expand to %s triples, which are now written", f"{result.expansion:,}")
 
     def batches(columns: Callable[[bool], str], order: bool = False) -> Iterator[pa.RecordBatch]:
-        written, total = 0, result.inferred + (0 if inferred_only else result.graph.size)
+        written, total = 0, result.report["inferred"] + (0 if inferred_only else result.graph.size)
         for inferred in (True,) if inferred_only else (False, True):
             for batch in result.triples(inferred, columns(inferred), order):
                 yield batch

@@ -11,23 +11,58 @@ Beside the asserted graph:
     vocabulary(id, text)           the classes and properties in these tables, which spares a join with all terms
 """
 
+import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any, Self
 
 import pyarrow as pa
 
+from graphscale.engine import Engine
+from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.store.graph import Graph
+from graphscale.report import Report
+from graphscale.store.graph import Graph, Provenance
 
 COLUMNS = "s.text AS s, p.text AS p, o.text AS o"
+
+# All that a store keeps, each with the order in which look-ups are quickest. The last three are the loop's own.
+TABLES = {
+    "terms": "id",
+    "triples": "p, s",
+    "individuals": "x",
+    "star_sizes": "star",
+    "star_classes": "class",
+    "aliases": "x",
+    "shared": "p, s",
+    "implied": "p, s",
+    "vocabulary": "id",
+    "nodes": "x",
+    "edges": "r",
+    "same": "x",
+}
 
 
 @dataclass
 class Result:
     graph: Graph
+    report: Report
     classes: set[str]
-    inferred: int
     expansion: int  # how many of the inferred triples come from having several names
+    checkpoint: dict[str, Any] | None = None  # with which the loop can go on
+
+    def metadata(self) -> str:
+        """All but the tables, as JSON."""
+        graph = {"seed": self.graph.ids.seed, "size": self.graph.size, "provenance": asdict(self.graph.provenance)}
+        result = {"report": self.report, "classes": sorted(self.classes), "expansion": self.expansion}
+        return json.dumps({**graph, **result, "checkpoint": self.checkpoint})
+
+    @classmethod
+    def restore(cls, engine: Engine, metadata: str) -> Self:
+        """The result whose tables are in the engine."""
+        kept = json.loads(metadata)
+        graph = Graph(engine, Ids(kept["seed"]), kept["size"], Provenance(**kept["provenance"]))
+        return cls(graph, kept["report"], set(kept["classes"]), kept["expansion"], kept["checkpoint"])
 
     def triples(self, inferred: bool, columns: str = COLUMNS, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The inferred or the asserted triples, as text. `columns` spells them from the tables s, p and o."""

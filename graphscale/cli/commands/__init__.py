@@ -1,0 +1,1 @@
+"""One module for each command. Its `declare` adds the command, and sets `run`. Heavy imports wait for `run`."""

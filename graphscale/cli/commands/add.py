@@ -1,0 +1,27 @@
+"""graphscale add"""
+
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from graphscale.api import open_with
+from graphscale.cli import shared
+from graphscale.cli.arguments import Status
+from graphscale.cli.terminal import Terminal
+
+
+def declare(add: Callable[..., ArgumentParser]) -> None:
+    command = add("add", "add facts or axioms to a store")
+    command.set_defaults(run=run)
+    shared.input_options(command)
+    shared.store_options(command)
+
+
+def run(arguments: Namespace, terminal: Terminal) -> Status:
+    start = time.perf_counter()
+    shared.check_files(arguments)
+    with open_with(shared.options_of(arguments)) as kb:
+        kb.add(*arguments.inputs, skip_invalid=arguments.skip_invalid, allow_network=arguments.allow_network)
+    shared.write_report(arguments, kb.report)
+    terminal.summarise(kb.report, time.perf_counter() - start)
+    return Status.DONE

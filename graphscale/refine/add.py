@@ -1,0 +1,73 @@
+"""Adds documents to a finished result. New facts refine only what they touch."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.errors import GraphscaleError
+from graphscale.ontology.normalise import normalise
+from graphscale.options import Options
+from graphscale.prover.horn import HornProver
+from graphscale.rdf.reader import Reader
+from graphscale.rdf.sources import gather
+from graphscale.rdf.terms import Triple
+from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.refine import checkpoint
+from graphscale.refine.reason import reason, saturate
+from graphscale.refine.run import announce, run, workspace
+from graphscale.refine.survey import survey
+from graphscale.store.base import locate
+from graphscale.store.file import FileStore
+from graphscale.store.graph import Collision, Graph
+from graphscale.store.loading import extend
+from graphscale.store.result import TABLES, Result
+
+log = logging.getLogger(__name__)
+
+
+def add(result: Result, inputs: Iterable[Any], options: Options) -> Result:
+    """The result with the inputs added. If this fails, the result and its store are as they were."""
+    store, engine = locate(options.store, options) if options.store else None, result.graph.engine
+    if store is not None and not isinstance(store, FileStore):
+        log.warning("adding to this kind of store takes a full run")
+        added = run(inputs, options, adding=True)
+        engine.close()
+        return added
+    if not isinstance(engine, DuckDBEngine):
+        raise GraphscaleError("a result on Spark can be added to only if it has a store")
+    with workspace() as scratch:
+        sources = gather(inputs, Path(scratch))
+        result = store.unlock(result) if store else result
+        reader = Reader(result.graph.ids, options.skip_invalid, options.allow_network)
+        try:
+            with engine.transaction({*TABLES, "graphscale"}):
+                added = _reason(result, extend(result.graph, sources, reader, Path(scratch)), options)
+                if store:
+                    store.note(added)
+        except Collision:
+            raise GraphscaleError("a new term has the id of an old one; materialise all inputs anew") from None
+    announce(added.report)
+    return added
+
+
+def _reason(before: Result, graph: Graph, options: Options) -> Result:
+    news = survey(graph, "added", "offered_terms")
+    if news.list_parts() or not all(map(_is_header, news.schema)):
+        cause = "the addition changes the ontology"
+    elif before.checkpoint:
+        found = checkpoint.survey_of(before.checkpoint).join(news)
+        ontology = found.ontology(graph)
+        clauses = normalise(ontology)
+        if checkpoint.fingerprint(clauses) == before.checkpoint["fingerprint"]:
+            return saturate(graph, found, ontology, clauses, HornProver(clauses), before.checkpoint)
+        cause = "the ontology reads differently with these facts, or in this release"
+    else:
+        cause = "this result cannot be refined further"
+    return reason(replace(graph, warnings=[*graph.warnings, f"{cause}, so everything is materialised anew"]), options)
+
+
+def _is_header(triple: Triple) -> bool:
+    return triple[1] in (OWL.imports, OWL.versionIRI) or triple[1:] == (RDF.type, OWL.Ontology)

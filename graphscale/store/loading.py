@@ -1,0 +1,132 @@
+"""Reads documents, and what they import, into a graph."""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from graphscale.engine import Engine
+from graphscale.rdf.arrays import to_arrow
+from graphscale.rdf.documents import Document
+from graphscale.rdf.imports import Imports
+from graphscale.rdf.reader import Encoded, Reader
+from graphscale.rdf.sources import Source
+from graphscale.store.graph import Collision, Graph, Provenance, terms_table
+
+log = logging.getLogger(__name__)
+
+_TRIPLES_AN_INSERT = 750_000  # DuckDB copies an insert a second time unless it fills a row group
+
+
+def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
+    graph = _read(Graph(engine, reader.ids), sources, reader, scratch, "triples", "terms")
+    return replace(graph, size=engine.value("SELECT count(*) FROM triples"))
+
+
+def extend(graph: Graph, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
+    """The graph with more documents. The triples that are new to it are left in `added`, spelt by `offered_terms`."""
+    engine = graph.engine
+    graph = _read(graph, sources, reader, scratch, "offered", "offered_terms")
+    graph.add_terms("offered_terms")
+    known = "SELECT s, p, o FROM triples SEMI JOIN offered USING (s)"
+    added = engine.table("added", f"SELECT s, p, o FROM offered ANTI JOIN ({known}) k USING (s, p, o)")
+    engine.insert("triples", "SELECT s, p, o FROM added")
+    engine.drop("offered")
+    return replace(graph, size=graph.size + added)
+
+
+def _read(graph: Graph, sources: list[Source], reader: Reader, scratch: Path, triples: str, terms: str) -> Graph:
+    """Fill the two tables. Returns the graph with its provenance brought up to date."""
+    engine, before, start = graph.engine, graph.provenance, time.perf_counter()
+    engine.put(triples, "s, p, o", [])
+    engine.put("subjects", "s", [])
+    graph.put_terms(terms, [])
+    documents: list[Document] = []
+    imports = Imports(reader.allow_network, scratch, before.ontologies)
+    while sources:
+        more = list(map(Document, sources))
+        _insert(engine, reader.read(more, first=before.documents + len(documents)), triples, terms)
+        documents += more
+        sources = imports.missing(documents)
+        for source in sources:
+            log.info("importing %s", source.name)
+    # A batch has no repetitions of its own, so only what is in several needs a second look.
+    repeated_terms = engine.table("repeated", f"SELECT id FROM {terms} GROUP BY id HAVING count(*) > 1")
+    if repeated_terms and _deduplicate(engine, terms, "id") > repeated_terms:
+        raise Collision
+    if engine.table("repeated", "SELECT s FROM subjects GROUP BY s HAVING count(*) > 1"):
+        _deduplicate(engine, triples, "s")
+    engine.drop("subjects", "repeated", "once")
+    log.info("read %s triples, %.2f s", f"{sum(d.triples for d in documents):,}", time.perf_counter() - start)
+    return replace(
+        graph,
+        provenance=_remember(before, documents, imports),
+        files=[*graph.files, *(document.source.path for document in documents)],
+        warnings=[warning for document in documents for warning in _warnings(document)],
+    )
+
+
+def _remember(before: Provenance, documents: list[Document], imports: Imports) -> Provenance:
+    unresolved = {iri: why for iri, why in before.unresolved_imports.items() if not imports.is_settled(iri)}
+    skipped = dict(before.skipped_lines)
+    for document in documents:
+        if document.skipped:
+            skipped[document.source.name] = skipped.get(document.source.name, 0) + document.skipped
+    return Provenance(
+        before.documents + len(documents),
+        # Where documents disagree about a prefix, the first one counts.
+        {name: iri for document in reversed(documents) for name, iri in document.prefixes.items()} | before.prefixes,
+        sorted(
+            set(before.ontologies).union(
+                *(d.names for d in documents), *(filter(imports.is_settled, d.imports) for d in documents)
+            )
+        ),
+        unresolved | imports.unresolved,
+        skipped,
+    )
+
+
+def _warnings(document: Document) -> Iterator[str]:
+    name = document.source.name
+    yield from (f"skipped {error}" for error in document.first_skipped)
+    if more := document.skipped - len(document.first_skipped):
+        yield f"skipped {more:,} more invalid lines of {name}"
+    if document.unmapped:
+        yield f"{name}: {document.unmapped:,} statements are left out: the JSON-LD context gives them no valid IRI"
+    elif not document.triples:
+        yield f"{name} holds no triples"
+
+
+def _deduplicate(engine: Engine, table: str, column: str) -> int:
+    """Keep once each row that has a value from `repeated`. Returns how many that leaves."""
+    count = engine.table("once", f"SELECT DISTINCT * FROM {table} SEMI JOIN repeated USING ({column})")
+    engine.delete(table, [column], f"SELECT {column} FROM repeated")
+    engine.insert(table, "SELECT * FROM once")
+    return count
+
+
+def _insert(engine: Engine, batches: Iterable[Encoded], triples: str, terms: str) -> None:
+    held: list[Encoded] = []
+    count = flushed = 0
+
+    def flush() -> None:
+        rows = (pa.Table.from_arrays(list(map(to_arrow, batch.triples)), ["s", "p", "o"]) for batch in held)
+        engine.load(triples, pa.concat_tables(rows), append=True)
+        engine.load(terms, pa.concat_tables(terms_table(batch.terms, batch.ids) for batch in held), append=True)
+        subjects = to_arrow(np.concatenate([batch.subjects for batch in held]))
+        engine.load("subjects", pa.Table.from_arrays([subjects], ["s"]), append=True)
+        held.clear()
+
+    for batch in batches:
+        held.append(batch)
+        count += batch.triples.shape[1]
+        log.info("reading: %s triples", f"{count:,}", extra={"passing": True})
+        if count - flushed >= _TRIPLES_AN_INSERT:
+            flush()
+            flushed = count
+    if held:
+        flush()
