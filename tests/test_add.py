@@ -49,9 +49,8 @@ def test_any_grouping_equals_one_run(seed, tmp_path):
         store = tmp_path / "kb" if seed % 3 == 0 else None
         kb = graphscale.materialize(paths[0], store=store, prover="horn")
         for path in paths[1:]:
-            resumable = kb._result.checkpoint is not None
             kb.add(path)
-            assert resumable != any(ANEW in warning for warning in kb.report["warnings"])
+            assert not any("ontology" in warning and ANEW in warning for warning in kb.report["warnings"])
             if store:
                 kb.close()
                 kb = graphscale.open(store)

@@ -9,8 +9,10 @@ from typing import Any
 from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.errors import GraphscaleError
 from graphscale.ontology.normalise import normalise
+from graphscale.ontology.values import value_of
 from graphscale.options import Options
 from graphscale.prover.horn import HornProver
+from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Triple
@@ -18,6 +20,7 @@ from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine import checkpoint
 from graphscale.refine.reason import reason, saturate
 from graphscale.refine.run import announce, run, workspace
+from graphscale.refine.state import Origin, renamed
 from graphscale.refine.survey import survey
 from graphscale.store.base import locate
 from graphscale.store.file import FileStore
@@ -57,6 +60,8 @@ def _reason(before: Result, graph: Graph, options: Options) -> Result:
     news = survey(graph, "added", "offered_terms")
     if news.list_parts() or not all(map(_is_header, news.schema)):
         cause = "the addition changes the ontology"
+    elif before.checkpoint and _respells_a_conclusion(graph):
+        cause = "the addition spells an inferred value differently"
     elif before.checkpoint:
         found = checkpoint.survey_of(before.checkpoint).join(news)
         ontology = found.ontology(graph)
@@ -67,6 +72,16 @@ def _reason(before: Result, graph: Graph, options: Options) -> Result:
     else:
         cause = "this result cannot be refined further"
     return reason(replace(graph, warnings=[*graph.warnings, f"{cause}, so everything is materialised anew"]), options)
+
+
+def _respells_a_conclusion(graph: Graph) -> bool:
+    """One run leaves out an inferred "1" where "01" is asserted, but a resumed loop cannot take it back."""
+    asserted = renamed(f"SELECT s, o FROM added WHERE o >= {LITERALS}", "s, o", "s")
+    pairs = graph.engine.rows(f"""
+        SELECT DISTINCT a.o, e.o FROM ({asserted}) a JOIN edges e ON a.s = e.s AND a.o <> e.o
+        WHERE origin = {Origin.CONCLUDED} AND e.o >= {LITERALS}""")
+    text = graph.texts({id for pair in pairs for id in pair}) if pairs else {}
+    return any(value_of(text[new]) == value_of(text[old]) for new, old in pairs)
 
 
 def _is_header(triple: Triple) -> bool:
