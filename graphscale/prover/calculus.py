@@ -97,6 +97,10 @@ class Calculus:
         if y.context is None or len(y.seed) > len(y.context.seed):
             y.context = self._context(y.seed)
             y.context.predecessors[x] = None
+        # Rules Back and Return look two steps down, so news of y is news of x to x's predecessors.
+        if y.seen != (y.context, len(y.context.atoms)) and not x.is_centre:
+            y.seen = y.context, len(y.context.atoms)
+            x.version += 1
 
     def _up(self, x: Context, y: Successor) -> None:
         """Rule All from y to x, and the rules by which y cannot be.

@@ -55,6 +55,7 @@ class Successor:
     count: int  # how many different ones are called for
     clash: Atom  # if there cannot be that many
     context: Context | None = None
+    seen: tuple[Context, int] | None = None  # its context and that one's number of atoms, when last looked at
 
     def is_a(self, atom: Atom) -> bool:
         return self.context is not None and atom in self.context.atoms
