@@ -12,6 +12,7 @@ from itertools import pairwise
 
 from graphscale.ontology.dataranges import ZONE_SPAN, Sample
 from graphscale.ontology.expressions import And, Datatype, Expression, Not, OneOf, Or
+from graphscale.ontology.patterns import examples
 from graphscale.ontology.values import (
     BOOLEAN,
     DATETIME,
@@ -23,10 +24,12 @@ from graphscale.ontology.values import (
     TEXT,
     Value,
     is_decimal,
+    is_known_datatype,
     value_of,
 )
 from graphscale.rdf.vocabulary import RDF, XSD
 
+_LONGEST = 100_000
 _ZONES = range(-14 * 60, 14 * 60 + 1)
 # One text for each step of the hierarchy from xsd:string down to xsd:language, and one with a language tag.
 _TEXTS = (("\t", ""), (" ", ""), ("a b", ""), ("1", ""), (":", ""), ("_", ""), ("a", ""), ("", "en"))
@@ -47,17 +50,39 @@ def samples(data_ranges: Iterable[Expression]) -> list[Sample]:
     return found + [Sample(value, math.inf, arbitrary=True) for value in (*others, *(Value(TEXT, t) for t in _TEXTS))]
 
 
+def witnesses(data_ranges: Iterable[Expression]) -> list[Sample]:
+    """More values, which may show that a range is not empty where `samples` leaves that open."""
+    texts, values, unknown = set[str](), set[Value](), set[str]()
+    for datatype in (leaf for each in data_ranges for leaf in _leaves(each) if isinstance(leaf, Datatype)):
+        if not is_known_datatype(datatype.term):
+            unknown.add(datatype.term)
+        for facet, (space, key) in ((facet, value_of(literal)) for facet, literal in datatype.facets):
+            if facet == XSD.pattern and space == TEXT:
+                texts |= examples(key[0])
+            elif facet == RDF.langRange and space == TEXT:
+                values.add(Value(TEXT, ("a", key[0].lower().replace("*", "en"))))
+            elif facet in (XSD.length, XSD.minLength, XSD.maxLength) and space == NUMBER and key < _LONGEST:
+                texts.update(letter * (int(key) + step) for letter in "abc" for step in (-1, 0, 1))
+    values.update(value for text in texts for value in (Value(TEXT, (text, "")), Value(XSD.anyURI, text)))
+    # A datatype outside the OWL 2 map is taken to have infinitely many values.
+    others = [Sample(Value(OPAQUE, f'""^^{term}'), math.inf, arbitrary=True) for term in unknown]
+    return [*map(Sample, values), *others]
+
+
 def literals_in(data_range: Expression) -> Iterator[str]:
+    for leaf in _leaves(data_range):
+        yield from leaf.terms if isinstance(leaf, OneOf) else (literal for _, literal in leaf.facets)
+
+
+def _leaves(data_range: Expression) -> Iterator[Datatype | OneOf]:
     match data_range:
         case And(operands) | Or(operands):
             for operand in operands:
-                yield from literals_in(operand)
+                yield from _leaves(operand)
         case Not(operand):
-            yield from literals_in(operand)
-        case OneOf(terms):
-            yield from terms
-        case Datatype(_, facets):
-            yield from (literal for _, literal in facets)
+            yield from _leaves(operand)
+        case Datatype() | OneOf():
+            yield data_range
 
 
 def _numbers(constants: set[Fraction]) -> Iterator[Sample]:

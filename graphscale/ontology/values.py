@@ -38,19 +38,19 @@ for _name, _bits in (("Long", 64), ("Int", 32), ("Short", 16), ("Byte", 8)):
     INTEGERS[getattr(XSD, _name.lower())] = (-(1 << _bits - 1), (1 << _bits - 1) - 1)
     INTEGERS[getattr(XSD, f"unsigned{_name}")] = (0, (1 << _bits) - 1)
 
-_START = (
+NAME_START = (
     "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
     "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
 )
-_NAME = rf"{_START}\-.0-9\xb7\u0300-\u036f\u203f\u2040"
+NAME_CHARACTERS = rf"{NAME_START}\-.0-9\xb7\u0300-\u036f\u203f\u2040"
 # Each of these includes the next.
 STRINGS = {
     XSD.string: r"(?s).*",
     XSD.normalizedString: r"[^\t\n\r]*",
     XSD.token: r"(?:[^ \t\n\r]+(?: [^ \t\n\r]+)*)?",
-    XSD.NMTOKEN: f"[:{_NAME}]+",
-    XSD.Name: f"[:{_START}][:{_NAME}]*",
-    XSD.NCName: f"[{_START}][{_NAME}]*",
+    XSD.NMTOKEN: f"[:{NAME_CHARACTERS}]+",
+    XSD.Name: f"[:{NAME_START}][:{NAME_CHARACTERS}]*",
+    XSD.NCName: f"[{NAME_START}][{NAME_CHARACTERS}]*",
     XSD.language: r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*",
 }
 

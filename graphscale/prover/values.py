@@ -1,6 +1,5 @@
 """The rules for literals, both those in the data and those that an existential restriction calls for."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
@@ -8,9 +7,9 @@ from typing import NamedTuple
 
 from graphscale.ontology.clauses import GIVEN, LITERAL, UNREAD, Atom, Atoms, Clauses, DataRange
 from graphscale.ontology.dataranges import Sample, Verdict, contains
-from graphscale.ontology.expressions import Datatype, OneOf
-from graphscale.ontology.samples import samples
-from graphscale.ontology.values import OPAQUE, Value, is_known_datatype, spell, value_of
+from graphscale.ontology.expressions import OneOf
+from graphscale.ontology.samples import samples, witnesses
+from graphscale.ontology.values import OPAQUE, Value, spell, value_of
 
 
 class Literals:
@@ -140,10 +139,9 @@ class ValueRules:
 
     @cached_property
     def _all_samples(self) -> list[Sample]:
-        """A datatype outside the OWL 2 map is taken to have infinitely many values."""
-        datatypes = [each.term for each in self._clauses.data_ranges if isinstance(each, Datatype)]
-        others = [Value(OPAQUE, f'""^^{term}') for term in datatypes if not is_known_datatype(term)]
-        return self.literals.samples + [Sample(value, math.inf, arbitrary=True) for value in others]
+        known = self.literals.samples
+        listed = {sample.value for sample in known if not sample.arbitrary}
+        return known + [sample for sample in witnesses(self._clauses.data_ranges) if sample.value not in listed]
 
     def _judge(self, data_range: DataRange) -> list[Verdict]:
         if data_range not in self._verdicts:
