@@ -1,47 +1,135 @@
 """Finds the term that a user means by a full IRI, a prefixed name or a local name."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 import pyarrow as pa
+import pyoxigraph as ox
 
 from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import strings
-from graphscale.rdf.terms import split_iri
-from graphscale.rdf.vocabulary import OWL, STANDARD_PREFIXES
+from graphscale.rdf.terms import Literal, is_literal, split_iri
+from graphscale.rdf.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
 from graphscale.store.result import Result
 
 _SHOWN = 3
+_MOST_EDITS = 3
+_INDIVIDUALS = "SELECT id, text FROM terms SEMI JOIN individuals ON id = x"
 
 
 def find_class(result: Result, name: str) -> str:
-    classes = result.classes | {OWL.Thing, OWL.Nothing}
-    found = [term for term in _spellings(result, name) if term in classes]
-    found = found[:1] or [term for term in result.classes if split_iri(term)[1] == str(name)]
-    return _the_one("class", name, found, classes)
+    return _find_among("class", result, name, result.classes, (OWL.Thing, OWL.Nothing))
+
+
+def find_property(result: Result, name: str) -> str:
+    vocabulary = _vocabulary(result) - {RDF.type}
+    # A class may be a property too, so it is accepted, but not preferred or suggested.
+    return _find_among("property", result, name, vocabulary - result.classes, result.classes)
 
 
 def find_individual(result: Result, name: str) -> str:
     graph = result.graph
-    individuals = "SELECT text FROM terms SEMI JOIN individuals ON id = x"
     for term in _spellings(result, name):
-        if (term,) in graph.engine.rows(f"{individuals} WHERE id = {graph.ids(term)}"):
+        if graph.engine.rows(f"SELECT x FROM individuals WHERE x = {graph.ids(term)}"):
             return term
-    graph.engine.load("endings", pa.Table.from_arrays([strings([f"{mark}{name}>" for mark in "#/:"])], ["ending"]))
-    found = graph.engine.rows(f"""
-        SELECT text FROM ({individuals}) i JOIN endings ON right(text, length(ending)) = ending LIMIT {_SHOWN + 1}""")
-    return _the_one("individual", name, [text for (text,) in found], ())
+    found = _with_local_name(result, name, _INDIVIDUALS)
+    return _the_one("individual", name, found, () if found else _similar(result, name, _INDIVIDUALS))
+
+
+def find_term(result: Result, name: str) -> str:
+    """Any term of the result: also `a`, or a literal as Turtle writes it, which need not be in the result."""
+    if type(name).__name__ == "Literal":
+        return spell(name)
+    if name == "a":
+        return RDF.type
+    if name.startswith(('"', "'")):
+        if literal := _literal(result, name):
+            return literal
+        raise GraphscaleError(f'{name} is not a literal such as "text", "text"@en or "1"^^xsd:integer')
+    graph, vocabulary = result.graph, _vocabulary(result)
+    for term in _spellings(result, name):
+        known = term in vocabulary or term in (OWL.Thing, OWL.Nothing)
+        if known or (term,) in graph.engine.rows(f"SELECT text FROM terms WHERE id = {graph.ids(term)}"):
+            return term
+    if literal := _literal(result, name):
+        return literal
+    iris = "SELECT id, text FROM terms WHERE id < 0"
+    found = {term for term in vocabulary if split_iri(term)[1] == str(name)}
+    found.update(_with_local_name(result, name, iris))
+    return _the_one("term", name, list(found), () if found else [*vocabulary, *_similar(result, name, iris)])
+
+
+def spell(term: str) -> str:
+    """The text of an rdflib term."""
+    import rdflib
+
+    if isinstance(term, rdflib.Literal):
+        return Literal(str(term), f"<{term.datatype}>" if term.datatype else XSD.string, term.language or "").term()
+    return f"_:{term}" if isinstance(term, rdflib.BNode) else f"<{term}>"
+
+
+def prefixes(result: Result) -> dict[str, str]:
+    return {**STANDARD_PREFIXES, **result.graph.prefixes}
+
+
+def _vocabulary(result: Result) -> set[str]:
+    return {text for (text,) in result.graph.engine.rows("SELECT text FROM vocabulary")}
+
+
+def _find_among(kind: str, result: Result, name: str, known: Collection[str], others: Collection[str]) -> str:
+    for term in _spellings(result, name):
+        if term in known or term in others:
+            return term
+    found = [term for term in known if split_iri(term)[1] == str(name)]
+    return _the_one(kind, name, found or [term for term in others if split_iri(term)[1] == str(name)], known)
 
 
 def _spellings(result: Result, name: str) -> list[str]:
     if type(name).__name__ == "BNode":
         return [f"_:{name}"]
     name = str(name)  # an rdflib term does not equal its text
+    if name != name.encode(errors="replace").decode():
+        raise GraphscaleError(f"the name {name!a} is not valid Unicode")
     if name.startswith(("<", "_:")):
         return [name]
     prefix, colon, local = name.partition(":")
-    namespace = {**STANDARD_PREFIXES, **result.graph.prefixes}.get(prefix) if colon else None
+    namespace = prefixes(result).get(prefix) if colon else None
     return [f"<{name}>", *([f"<{namespace}{local}>"] if namespace else [])]
+
+
+def _literal(result: Result, name: str) -> str | None:
+    header = "".join(
+        f"@prefix {prefix}: <{iri}> ." for prefix, iri in prefixes(result).items() if f"^{prefix}:" in name
+    )
+    try:
+        [statement] = ox.parse(f"{header} <urn:s> <urn:p> {name} .", ox.RdfFormat.TURTLE)
+    except (SyntaxError, ValueError):
+        return None
+    return term if is_literal(term := str(statement.object)) else None
+
+
+def _with_local_name(result: Result, name: str, terms: str) -> list[str]:
+    engine = result.graph.engine
+    engine.load("endings", pa.Table.from_arrays([strings([f"{mark}{name}>" for mark in "#/:"])], ["ending"]))
+    found = engine.rows(f"""
+        SELECT text FROM ({terms}) t JOIN endings ON right(text, {len(name) + 2}) = ending LIMIT {_SHOWN + 1}""")
+    return [text for (text,) in found]
+
+
+def _similar(result: Result, name: str, terms: str) -> list[str]:
+    """A few terms that end nearly as the name does."""
+    engine, ending = result.graph.engine, f"{_local_name(name)[-24:]}>"
+    engine.load("endings", pa.Table.from_arrays([strings([ending])], ["ending"]))
+    found = engine.rows(f"""
+        SELECT text FROM (
+            SELECT text, levenshtein(lower(right(text, {len(ending)})), ending) AS edits
+            FROM ({terms}) t CROSS JOIN endings WHERE id < 0) e
+        WHERE edits <= {_MOST_EDITS} ORDER BY edits, text LIMIT 50""")
+    return [text for (text,) in found]
+
+
+def _local_name(name: str) -> str:
+    return split_iri(f"<{name.strip('<>')}>")[1].lower()
 
 
 def _the_one(kind: str, name: str, found: list[str], known: Iterable[str]) -> str:
@@ -49,8 +137,6 @@ def _the_one(kind: str, name: str, found: list[str], known: Iterable[str]) -> st
         return found[0]
     if found:
         raise GraphscaleError(f"the {kind} name {name} is ambiguous: {', '.join(sorted(found)[:_SHOWN])}")
-    by_name = {split_iri(term)[1].lower(): term for term in sorted(known)}
-    nearest = [
-        by_name[key] for key in get_close_matches(split_iri(f"<{name.strip('<>')}>")[1].lower(), by_name, _SHOWN)
-    ]
+    by_name = {_local_name(term): term for term in sorted(known)}
+    nearest = [by_name[key] for key in get_close_matches(_local_name(name), by_name, _SHOWN)]
     raise GraphscaleError(f"there is no {kind} {name}" + (f"; did you mean {' or '.join(nearest)}?" if nearest else ""))
