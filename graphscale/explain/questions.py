@@ -1,0 +1,76 @@
+"""The two questions: why does this fact hold, and why is this input inconsistent?"""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing, suppress
+
+from graphscale.errors import GraphscaleError
+from graphscale.explain.lookup import holds, is_asserted, is_trivial
+from graphscale.explain.neighbourhood import SCRATCH
+from graphscale.explain.search import Search
+from graphscale.explain.steps import arrange
+from graphscale.explain.tree import Explanation
+from graphscale.explain.trial import Goal, OutOfTime, Trials
+from graphscale.explain.wording import Wording
+from graphscale.ontology.axioms import Axiom, Ontology
+from graphscale.ontology.manchester import Manchester
+from graphscale.ontology.paths import is_reported
+from graphscale.prover.horn import HornProver
+from graphscale.rdf.terms import Names, is_literal
+from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.refine.checkpoint import survey_of
+from graphscale.refine.survey import survey
+from graphscale.report import Report
+from graphscale.store.graph import Graph
+from graphscale.store.result import Result
+
+# For a search that nobody asked for, or that may have nothing to find.
+_SECONDS = 10
+
+
+def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
+    """Why a triple of N-Triples terms is in the result, or None if it is not."""
+    graph, fact = result.graph, (s, p, o)
+    wording = Wording(graph.prefixes, {}, [fact])
+    if is_asserted(result, fact):
+        return wording.given(fact)
+    if not (p == OWL.sameAs or is_trivial(fact) or is_reported(o if p == RDF.type else p) or o == OWL.Nothing):
+        derived = "memberships of named classes, property assertions and owl:sameAs"
+        raise GraphscaleError(f"{wording.text(fact)} is not asserted, and only {derived} are derived")
+    if not holds(result, fact):
+        return None
+    if is_trivial(fact):
+        return wording.derived(fact, [Explanation("this holds of every individual", "note")])
+    ontology = (survey_of(result.checkpoint) if result.checkpoint else survey(graph)).ontology(graph)
+    prover = result.report["prover"]
+    roots = [s] if p == RDF.type or is_literal(o) else [s, o]
+    if found := _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name else _SECONDS):
+        return found
+    why = "its premises were not found among the facts within reach"
+    if prover != HornProver.name:
+        why = f"derived in a run with {prover}, which gives no reasons; the built-in prover found none"
+    return wording.derived(fact, [Explanation(why, "note")])
+
+
+def explain_clash(graph: Graph, report: Report) -> Explanation | None:
+    """Why the graph is inconsistent, or None if the built-in prover does not find that out in a few seconds."""
+    clash = report["clash"]
+    ontology, render = survey(graph).ontology(graph), Manchester(Names(graph.prefixes))
+    violated = [axiom for axiom in ontology.axioms if clash and render(axiom) == clash["axiom"]]
+    roots = [term for term in clash["individuals"] if not is_literal(term)] if clash else []
+    return _answer(graph, ontology, None, roots, _SECONDS, violated)
+
+
+def _answer(
+    graph: Graph, ontology: Ontology, goal: Goal, roots: list[str], seconds: float, preferred: Sequence[Axiom] = ()
+) -> Explanation | None:
+    with closing(Trials(ontology, graph.ids, seconds)) as trials, suppress(OutOfTime):
+        try:
+            premises = Search(graph, ontology, trials, goal, roots).run(preferred)
+        finally:
+            graph.engine.drop(*SCRATCH)
+        if premises is not None:
+            return arrange(
+                trials, Wording(graph.prefixes, trials.types, filter(None, [goal, *premises])), goal, premises
+            )
+    return None

@@ -1,0 +1,50 @@
+"""Arranges minimal premises as a tree, with the facts that they give on the way.
+
+A fact's needs are the premises without which it is lost. A step may use only facts that need strictly less than its
+conclusion, so no argument goes in a circle. Of those it prefers the ones that need most, so steps are short.
+"""
+
+from graphscale.explain.shrink import select
+from graphscale.explain.tree import Explanation
+from graphscale.explain.trial import Goal, Premise, Trials
+from graphscale.explain.wording import Wording
+from graphscale.ontology.axioms import Axiom
+from graphscale.rdf.terms import Triple
+
+_MOST_PREMISES = 24  # more are a long path, which reads better as a list
+
+
+def arrange(trials: Trials, wording: Wording, goal: Goal, premises: list[Premise]) -> Explanation:
+    premises = sorted(premises, key=lambda premise: isinstance(premise, Axiom))
+    if not 2 < len(premises) <= _MOST_PREMISES:
+        return wording.derived(goal, map(wording.given, premises))
+    return _Steps(trials, wording, premises).explain(goal, frozenset(premises))
+
+
+class _Steps:
+    def __init__(self, trials: Trials, wording: Wording, premises: list[Premise]) -> None:
+        self._trials, self._wording, self._premises = trials, wording, premises
+        self._explained: set[Triple] = set()
+        without = {premise: trials.inferred(each for each in premises if each != premise) for premise in premises}
+        self._needs = {
+            fact: frozenset(premise for premise, facts in without.items() if fact not in facts)
+            for fact in sorted(set[Triple]().union(*without.values()).difference(premises))
+        }
+
+    def explain(self, goal: Goal, needs: frozenset[Premise]) -> Explanation:
+        on_the_way = [fact for fact, its in self._needs.items() if its < needs]
+        on_the_way.sort(key=lambda fact: -len(self._needs[fact]))
+        given = [premise for premise in self._premises if premise in needs]
+        # With one premise left out, the others give this goal, and no contradiction.
+        spare = [premise for premise in self._premises if premise not in needs][1:]
+        candidates = [*on_the_way, *given, *spare]
+        chosen = set(select(candidates, lambda some: self._trials.gives(some, goal)))
+        return self._wording.derived(goal, [self._premise(each) for each in candidates if each in chosen])
+
+    def _premise(self, premise: Premise) -> Explanation:
+        if isinstance(premise, Axiom) or premise not in self._needs:
+            return self._wording.given(premise)
+        if premise in self._explained:
+            return Explanation(self._wording.text(premise), "repeated", premise)
+        self._explained.add(premise)
+        return self.explain(premise, self._needs[premise])

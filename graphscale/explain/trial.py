@@ -1,0 +1,128 @@
+"""Runs the loop on a few axioms and facts, to see what follows from them alone."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import chain
+from threading import get_ident
+
+from graphscale.engine import Engine
+from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.errors import InconsistentError
+from graphscale.explain.lookup import holds
+from graphscale.explain.sqlite import SQLiteEngine
+from graphscale.ontology.axioms import Axiom, Ontology, SubClassOf, Usage
+from graphscale.ontology.expressions import Class, Property
+from graphscale.ontology.normalise import normalise
+from graphscale.prover.horn import HornProver
+from graphscale.rdf.ids import Ids
+from graphscale.rdf.terms import Triple, is_blank, is_literal
+from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.refine.loop import Loop
+from graphscale.refine.reason import saturate
+from graphscale.refine.survey import Survey
+from graphscale.store.graph import Graph
+from graphscale.store.result import Result
+
+Premise = Axiom | Triple
+Goal = Triple | None  # None for a contradiction
+
+BOTTOM_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
+_MOST_FOR_SQLITE = 200  # facts
+
+
+class OutOfTime(Exception):
+    """The search has used up its seconds."""
+
+
+class Trials:
+    """Axioms keep the meaning that they have in the whole ontology, with all its declarations."""
+
+    def __init__(self, ontology: Ontology, ids: Ids, seconds: float = math.inf) -> None:
+        self._ids, self._deadline = ids, time.monotonic() + seconds
+        self._small, self._engines = SQLiteEngine(), list[Engine]()
+        self._bottoms = {each for each in ontology.properties if each.term in BOTTOM_PROPERTIES}
+        # An assertion of a class expression is a triple and an axiom for the loop, and one fact for the user.
+        self.types: dict[str, Axiom] = {node: axiom for axiom in ontology.axioms if (node := _typed_node(axiom))}
+        self.axioms = [axiom for axiom in ontology.axioms if not _typed_node(axiom)]
+
+    def check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def gives(self, premises: Iterable[Premise], goal: Goal) -> bool:
+        result = self._run(premises)
+        return result is None or (goal is not None and holds(result, goal))
+
+    def inferred(self, premises: Iterable[Premise]) -> set[Triple]:
+        """The facts that consistent premises add."""
+        result = self._run(premises)
+        batches = result.triples(inferred=True) if result else ()
+        return {fact for batch in batches for fact in zip(*(c.to_pylist() for c in batch.columns), strict=True)}
+
+    def axioms_in(self, premises: Sequence[Premise]) -> list[Axiom]:
+        nodes = dict.fromkeys(o for _, p, o in facts_in(premises) if p == RDF.type and o in self.types)
+        return [*(each for each in premises if isinstance(each, Axiom)), *(self.types[node] for node in nodes)]
+
+    def close(self) -> None:
+        for engine in (self._small, *self._engines):
+            engine.close()
+
+    @cached_property
+    def _large(self) -> Engine:
+        self._engines.append(DuckDBEngine())
+        return self._engines[-1]
+
+    def _run(self, given: Iterable[Premise]) -> Result | None:
+        """None if the premises are inconsistent. A result lasts until the next run."""
+        self.check_time()
+        premises = list(dict.fromkeys(given))
+        facts = facts_in(premises)
+        graph = Graph(self._small if len(facts) <= _MOST_FOR_SQLITE else self._large, self._ids, len(facts))
+        graph.put_terms("terms", list(set(chain.from_iterable(facts))))
+        graph.engine.put("triples", "s, p, o", (tuple(map(self._ids, fact)) for fact in facts))
+        usage = Usage(
+            Counter(o for _, p, o in facts if p == RDF.type),
+            Counter(Property(p, is_literal(o)) for _, p, o in facts if p != RDF.type),
+        )
+        properties = {each for each in usage.properties if each.term not in (OWL.sameAs, OWL.differentFrom)}
+        ontology = Ontology(self.axioms_in(premises), classes=set(usage.classes), properties=properties)
+        ontology.vocabulary = {*usage.classes, *(each.term for each in properties)}
+        ontology.properties |= self._bottoms
+        clauses = normalise(ontology)
+        try:
+            with _unheard():
+                return saturate(graph, Survey(set(), usage), ontology, clauses, HornProver(clauses))
+        except InconsistentError:
+            return None
+
+
+def facts_in(premises: Iterable[Premise]) -> list[Triple]:
+    return [premise for premise in premises if not isinstance(premise, Axiom)]
+
+
+def _typed_node(axiom: Axiom) -> str | None:
+    """The blank node that stands for a class expression in the data, if this axiom defines one."""
+    match axiom.arguments, axiom.statements:
+        case (_,), (SubClassOf(Class(node), _),) if is_blank(node):
+            return node
+    return None
+
+
+@contextmanager
+def _unheard() -> Iterator[None]:
+    """The rounds of a trial are not the user's progress."""
+    log, thread = logging.getLogger(Loop.__module__), get_ident()
+
+    def of_others(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    log.addFilter(of_others)
+    try:
+        yield
+    finally:
+        log.removeFilter(of_others)
