@@ -6,14 +6,18 @@ names and integers of our own making: the user's text reaches an engine as Arrow
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Any
+from itertools import chain, groupby, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
+_Task = TypeVar("_Task")
+
 
 class Engine(ABC):
+    is_distributed = False  # its tables are on other machines, where the functions that it is given run too
+
     @abstractmethod
     def table(self, name: str, select: str) -> int:
         """Compute a table and keep it, in place of any other of that name. Returns its number of rows."""
@@ -57,11 +61,32 @@ class Engine(ABC):
         """Free these tables."""
 
     @abstractmethod
-    def joined(self, text: str) -> str:
-        """Spell the aggregate that sorts a group's strings and joins them with spaces."""
+    def joined(self, text: str, separator: str = " ") -> str:
+        """Spell the aggregate that sorts a group's strings and joins them. It passes over nulls."""
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def produce(
+        self, name: str, tasks: Sequence[_Task], function: Callable[[_Task], Iterable[pa.Table]], schema: pa.Schema
+    ) -> None:
+        """Keep all that a picklable function makes of these tasks."""
+        self.load(name, pa.Table.from_batches([], schema))
+        for table in chain.from_iterable(map(function, tasks)):
+            self.load(name, table, append=True)
+
+    def each_group(self, select: str, columns: Sequence[str], action: Callable[[pa.Table], None]) -> None:
+        """Give a picklable action each group of rows that agree in these integer columns, at least once."""
+
+        def runs() -> Iterator[tuple[list[int], pa.RecordBatch]]:
+            for batch in filter(len, self.batches(f"SELECT * FROM ({select}) g ORDER BY {', '.join(columns)}")):
+                keys = np.stack([np.from_dlpack(batch[column]) for column in columns], axis=1)
+                starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
+                for start, end in pairwise([0, *starts.tolist(), len(batch)]):
+                    yield keys[start].tolist(), batch[start:end]
+
+        for _, group in groupby(runs(), key=lambda run: run[0]):
+            action(pa.Table.from_batches([rows for _, rows in group]))
 
     def put(self, name: str, columns: str, rows: Iterable[Sequence[int]]) -> int:
         """Keep rows of integers as a table. `columns` is a list such as "star, role". Returns their number."""

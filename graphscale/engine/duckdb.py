@@ -98,8 +98,8 @@ class DuckDBEngine(Engine):
     def drop(self, *names: str) -> None:
         self._run("; ".join(f"DROP TABLE IF EXISTS {self._place(name)}" for name in names))
 
-    def joined(self, text: str) -> str:
-        return f"array_to_string(list_sort(list({text})), ' ')"
+    def joined(self, text: str, separator: str = " ") -> str:
+        return f"array_to_string(list_sort(list({text})), '{separator}')"
 
     def empty(self, name: str) -> pa.Table:
         return self._connection.sql(f"SELECT * FROM {name} LIMIT 0").to_arrow_table()

@@ -17,7 +17,7 @@ from graphscale.rdf.ids import Ids
 from graphscale.rdf.lines import Batch, Block, split
 from graphscale.rdf.vocabulary import OWL, RDF
 
-_SHOWN = 5
+SHOWN = 5
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
@@ -59,11 +59,11 @@ class Reader:
         return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples))
 
     def _account(self, document: Document, batch: Batch) -> None:
-        for line, column, reason in batch.bad_lines[:_SHOWN]:
+        for line, column, reason in batch.bad_lines[:SHOWN]:
             error = InputError(document.source.name, reason, document.lines + line, column)
             if not self.skip_invalid:
                 raise error
-            if len(document.first_skipped) < _SHOWN:
+            if len(document.first_skipped) < SHOWN:
                 document.first_skipped.append(error)
         document.skipped += len(batch.bad_lines)
         document.lines += batch.lines

@@ -90,7 +90,7 @@ def start_engine(options: Options) -> Engine:
 
         return DuckDBEngine(options.memory_limit)
     try:
-        from graphscale.engine.spark import SparkEngine
+        from graphscale.engine.spark import SparkEngine, start_session
     except ImportError as error:
         raise GraphscaleError(f"the spark engine needs {error.name}; install graphscale's `cluster` extra") from None
-    return SparkEngine(options.master or "local[*]", options.session)
+    return SparkEngine(start_session(options.master) if options.session is None else options.session)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 
 from graphscale.engine import Engine
-from graphscale.errors import UsageError
+from graphscale.errors import GraphscaleError, UsageError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.store.graph import Graph
@@ -41,8 +41,10 @@ class Store(ABC):
 def locate(url: str, options: Options) -> Store:
     scheme = url.partition("://")[0].lower() if "://" in url else ""
     if scheme == "cassandra":
-        from graphscale.store.cassandra import CassandraStore
-
+        try:
+            from graphscale.store.cassandra import CassandraStore
+        except ModuleNotFoundError:
+            raise GraphscaleError("a Cassandra store needs its driver; install graphscale's `cluster` extra") from None
         return CassandraStore(url, options)
     if scheme in ("sparql+http", "sparql+https"):
         from graphscale.store.endpoint import EndpointStore

@@ -15,11 +15,15 @@ log = logging.getLogger(__name__)
 _HUGE_EXPANSION = 10_000_000
 
 
+def announce_expansion(result: Result) -> None:
+    if result.expansion >= _HUGE_EXPANSION:
+        log.warning("equal individuals expand to %s triples, which are now written", f"{result.expansion:,}")
+
+
 def export(result: Result, name: str | os.PathLike[str], inferred_only: bool) -> None:
     syntax = destination.format_of(name)
     destination.check(name, result.graph.files)
-    if result.expansion >= _HUGE_EXPANSION:
-        log.warning("equal individuals expand to %s triples, which are now written", f"{result.expansion:,}")
+    announce_expansion(result)
 
     def batches(columns: Callable[[bool], str], order: bool = False) -> Iterator[pa.RecordBatch]:
         written, total = 0, result.report["inferred"] + (0 if inferred_only else result.graph.size)

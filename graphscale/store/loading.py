@@ -16,6 +16,7 @@ from graphscale.rdf.imports import Imports
 from graphscale.rdf.reader import Encoded, Reader
 from graphscale.rdf.sources import Source
 from graphscale.store.graph import Collision, Graph, Provenance, terms_table
+from graphscale.store.remote_reading import read_remotely
 
 log = logging.getLogger(__name__)
 
@@ -49,17 +50,16 @@ def _read(graph: Graph, sources: list[Source], reader: Reader, scratch: Path, tr
     imports = Imports(reader.allow_network, scratch, before.ontologies)
     while sources:
         more = list(map(Document, sources))
-        _insert(engine, reader.read(more, first=before.documents + len(documents)), triples, terms)
+        first = before.documents + len(documents)
+        if engine.is_distributed:
+            _distribute(engine, reader, dict(enumerate(more, first)), scratch, triples, terms)
+        else:
+            _insert(engine, reader.read(more, first), triples, terms)
         documents += more
         sources = imports.missing(documents)
         for source in sources:
             log.info("importing %s", source.name)
-    # A batch has no repetitions of its own, so only what is in several needs a second look.
-    repeated_terms = engine.table("repeated", f"SELECT id FROM {terms} GROUP BY id HAVING count(*) > 1")
-    if repeated_terms and _deduplicate(engine, terms, "id") > repeated_terms:
-        raise Collision
-    if engine.table("repeated", "SELECT s FROM subjects GROUP BY s HAVING count(*) > 1"):
-        _deduplicate(engine, triples, "s")
+    (_regroup if engine.is_distributed else _remove_repetitions)(engine, triples, terms)
     engine.drop("subjects", "repeated", "once")
     log.info("read %s triples, %.2f s", f"{sum(d.triples for d in documents):,}", time.perf_counter() - start)
     return replace(
@@ -99,6 +99,34 @@ def _warnings(document: Document) -> Iterator[str]:
         yield f"{name}: {document.unmapped:,} statements are left out: the JSON-LD context gives them no valid IRI"
     elif not document.triples:
         yield f"{name} holds no triples"
+
+
+def _distribute(
+    engine: Engine, reader: Reader, documents: dict[int, Document], scratch: Path, triples: str, terms: str
+) -> None:
+    """Executors read the files. Streams, graphs in memory and downloads are in `scratch`, which they cannot see."""
+    files = {n: document for n, document in documents.items() if not document.source.path.is_relative_to(scratch)}
+    if files:
+        read_remotely(engine, reader, files, triples, terms)
+    for number in sorted(documents.keys() - files.keys()):
+        _insert(engine, reader.read([documents[number]], number), triples, terms)
+
+
+def _regroup(engine: Engine, triples: str, terms: str) -> None:
+    """Keep each row once, where tables cannot be changed in place."""
+    engine.table(triples, f"SELECT DISTINCT s, p, o FROM {triples}")
+    count = engine.table(terms, f"SELECT DISTINCT id, text FROM {terms}")
+    if engine.value(f"SELECT count(DISTINCT id) FROM {terms}") < count:
+        raise Collision
+
+
+def _remove_repetitions(engine: Engine, triples: str, terms: str) -> None:
+    """A batch has no repetitions of its own, so only what is in several needs a second look."""
+    repeated_terms = engine.table("repeated", f"SELECT id FROM {terms} GROUP BY id HAVING count(*) > 1")
+    if repeated_terms and _deduplicate(engine, terms, "id") > repeated_terms:
+        raise Collision
+    if engine.table("repeated", "SELECT s FROM subjects GROUP BY s HAVING count(*) > 1"):
+        _deduplicate(engine, triples, "s")
 
 
 def _deduplicate(engine: Engine, table: str, column: str) -> int:

@@ -66,15 +66,17 @@ class Result:
 
     def triples(self, inferred: bool, columns: str = COLUMNS, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The inferred or the asserted triples, as text. `columns` spells them from the tables s, p and o."""
-        parts = self._inferred() if inferred else [("SELECT s, p, o FROM triples", "terms", "terms")]
-        for select, predicates, objects in parts:
+        for select, predicates, objects in self.steps(inferred):
             yield from self.graph.engine.batches(f"""
                 SELECT {columns} FROM ({select}) t
                 JOIN terms s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
                 {"ORDER BY s.text, p.text, o.text" if order else ""}""")
 
-    def _inferred(self) -> Iterator[tuple[str, str, str]]:
-        """Steps that select them, each with the tables that spell its predicates and its objects."""
+    def steps(self, inferred: bool) -> Iterator[tuple[str, str, str]]:
+        """Steps that select those triples, each with the tables that spell its predicates and its objects."""
+        if not inferred:
+            yield "SELECT s, p, o FROM triples", "terms", "terms"
+            return
         a, same_as = self.graph.ids(RDF.type), self.graph.ids(OWL.sameAs)
         types = f"""
             SELECT x AS s, {a} AS p, class AS o FROM individuals JOIN star_classes USING (star)

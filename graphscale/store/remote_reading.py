@@ -1,0 +1,46 @@
+"""Has an engine's executors read documents, so that no triple and no term passes through the driver."""
+
+import pickle
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from graphscale.engine import Engine
+from graphscale.errors import InputError
+from graphscale.rdf.arrays import to_arrow
+from graphscale.rdf.documents import Document
+from graphscale.rdf.pieces import Piece, account, cut
+from graphscale.rdf.reader import Reader
+
+# One pass gives three kinds of row: a triple, a term with its id in `s`, and a piece with what was found in it.
+_ROWS = pa.schema([*((name, pa.int64()) for name in "spo"), ("text", pa.string()), ("piece", pa.binary())])
+
+
+def read_remotely(engine: Engine, reader: Reader, documents: dict[int, Document], triples: str, terms: str) -> None:
+    """Add to the two tables, with repetitions. The documents are given by their numbers."""
+    pieces = [piece for number, document in documents.items() for piece in cut(document, number)]
+    engine.produce("parsed", list(enumerate(pieces)), partial(_read, reader), _ROWS)
+    for _, pickled in sorted(engine.rows("SELECT s, piece FROM parsed WHERE piece IS NOT NULL")):
+        piece = pickle.loads(pickled)
+        account(documents[piece.number], piece)
+    engine.insert(triples, "SELECT s, p, o FROM parsed WHERE p IS NOT NULL")
+    engine.insert(terms, "SELECT s AS id, text FROM parsed WHERE text IS NOT NULL")
+    engine.drop("parsed")
+
+
+def _read(reader: Reader, task: tuple[int, Piece]) -> Iterator[pa.Table]:
+    position, piece = task
+    try:
+        for batch in reader.read([piece], first=piece.number):
+            yield _rows(**dict(zip("spo", map(to_arrow, batch.triples), strict=True)))
+            yield _rows(s=to_arrow(batch.ids), text=batch.terms)
+    except InputError as error:
+        piece.error = error
+    yield _rows(s=to_arrow(np.array([position])), piece=pa.array([pickle.dumps(piece)]))
+
+
+def _rows(**columns: pa.Array) -> pa.Table:
+    arrays = [columns.get(field.name, pa.nulls(len(columns["s"]), field.type)) for field in _ROWS]
+    return pa.Table.from_arrays(arrays, schema=_ROWS)

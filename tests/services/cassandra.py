@@ -1,0 +1,168 @@
+"""One real Cassandra node on loopback, from Maven's `cassandra-all`. Run as a module, it serves until interrupted."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, closing, suppress
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from tests.services import need
+
+VERSION = "5.0.9"
+
+_POM = f"""<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>graphscale</groupId><artifactId>node</artifactId><version>1</version>
+  <dependencies><dependency>
+    <groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>{VERSION}</version>
+  </dependency></dependencies>
+</project>"""
+_LOGGING = """<configuration>
+  <appender name="out" class="ch.qos.logback.core.ConsoleAppender">
+    <encoder><pattern>%level %date %msg%n</pattern></encoder>
+  </appender>
+  <root level="WARN"><appender-ref ref="out"/></root>
+</configuration>"""
+_EXPORTS = """java.base/jdk.internal.misc java.base/java.lang.ref java.rmi/sun.rmi.registry java.rmi/sun.rmi.server
+    java.management/com.sun.jmx.remote.security java.management.rmi/com.sun.jmx.remote.internal.rmi java.sql/java.sql
+    jdk.unsupported/sun.misc"""
+_OPENS = """java.base/java.io java.base/java.nio java.base/java.util java.base/java.lang java.base/java.lang.module
+    java.base/java.lang.reflect java.base/sun.nio.ch java.base/jdk.internal.loader java.base/jdk.internal.ref
+    java.base/jdk.internal.reflect java.base/jdk.internal.math java.base/jdk.internal.module
+    java.base/jdk.internal.util.jar jdk.management/com.sun.management.internal"""
+_keyspaces = count()
+
+
+def libraries() -> Path:
+    """The folder of Cassandra's jars, which Maven fills once for each user."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "graphscale")
+    jars = cache / f"cassandra-{VERSION}"
+    if not jars.is_dir():
+        cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache) as draft:
+            Path(draft, "pom.xml").write_text(_POM)
+            goal = ["dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=jars"]
+            maven = subprocess.run(["mvn", "-B", "-q", *goal], cwd=draft, capture_output=True, text=True)
+            if maven.returncode:
+                raise RuntimeError(f"Maven could not fetch Cassandra:\n{maven.stdout[-2000:]}")
+            if not jars.is_dir():  # another process may have been quicker
+                Path(draft, "jars").rename(jars)
+    return jars
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Node:
+    """Keeps its data in `folder`, so it can be killed and started again. `settings` go into cassandra.yaml."""
+
+    def __init__(self, folder: Path, port: int | None = None, heap: str = "1g", **settings: object) -> None:
+        self.folder, self.port, self._heap = folder, port or free_port(), heap
+        seeds = {
+            "class_name": "org.apache.cassandra.locator.SimpleSeedProvider",
+            "parameters": [{"seeds": "127.0.0.1"}],
+        }
+        settings = {
+            "cluster_name": "graphscale",
+            "partitioner": "org.apache.cassandra.dht.Murmur3Partitioner",
+            "endpoint_snitch": "SimpleSnitch",
+            "num_tokens": 1,
+            "listen_address": "127.0.0.1",
+            "rpc_address": "127.0.0.1",
+            "storage_port": free_port(),
+            "native_transport_port": self.port,
+            "seed_provider": [seeds],
+            # A lone node that syncs its log only now and then forgets acknowledged writes when it is killed.
+            "commitlog_sync": "batch",
+            "auto_snapshot": False,
+            **settings,
+        }
+        (folder / "cassandra.yaml").write_text(json.dumps(settings))
+        (folder / "logback.xml").write_text(_LOGGING)
+
+    def url(self, keyspace: str | None = None) -> str:
+        return f"cassandra://127.0.0.1:{self.port}/{keyspace or f'test_{next(_keyspaces)}'}"
+
+    def start(self) -> "Node":
+        jars, log = libraries(), self.folder / "log.txt"
+        properties = {
+            "cassandra-foreground": "yes",
+            "cassandra.config": (self.folder / "cassandra.yaml").as_uri(),
+            "cassandra.storagedir": self.folder,
+            "cassandra.skip_wait_for_gossip_to_settle": 0,
+            "cassandra.superuser_setup_delay_ms": 0,
+            "logback.configurationFile": self.folder / "logback.xml",
+            "jdk.attach.allowAttachSelf": "true",
+            "io.netty.tryReflectionSetAccessible": "true",
+        }
+        command = [
+            *("java", f"-Xmx{self._heap}", "-XX:+UseParallelGC", "-XX:TieredStopAtLevel=1"),
+            f"-javaagent:{next(jars.glob('jamm-*.jar'))}",
+            *(f"--add-exports={package}=ALL-UNNAMED" for package in _EXPORTS.split()),
+            *(f"--add-opens={package}=ALL-UNNAMED" for package in _OPENS.split()),
+            *(f"-D{name}={value}" for name, value in properties.items()),
+            *("-cp", f"{jars}/*", "org.apache.cassandra.service.CassandraDaemon"),
+        ]
+        with log.open("ab") as output:
+            self._process = subprocess.Popen(command, cwd=self.folder, stdout=output, stderr=output)
+        with ExitStack() as unless_ready:
+            unless_ready.callback(self.close)
+            deadline = time.monotonic() + 300
+            while self._process.poll() is None and time.monotonic() < deadline:
+                with suppress(ConnectionError), socket.create_connection(("127.0.0.1", self.port)):
+                    unless_ready.pop_all()
+                    return self
+                time.sleep(0.2)
+        raise RuntimeError(f"Cassandra did not start:\n{log.read_text()[-3000:]}")
+
+    def close(self) -> None:
+        """Kill it, with no chance to tidy up."""
+        self._process.kill()
+        self._process.wait()
+
+
+def need_cassandra() -> None:
+    need(shutil.which("java") and shutil.which("mvn"), "Java 17 and Maven, for Cassandra")
+
+
+@pytest.fixture(scope="session")
+def cassandra_node(tmp_path_factory):
+    need_cassandra()
+    with closing(Node(tmp_path_factory.mktemp("cassandra")).start()) as node:
+        yield node
+
+
+@pytest.fixture
+def cassandra_url(cassandra_node):
+    """The URL of a keyspace that does not exist yet."""
+    return cassandra_node.url()
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    port = int(sys.argv[1]) if sys.argv[1:] else 9042
+    print("Starting Cassandra; the first time, Maven fetches it.", flush=True)
+    with (
+        suppress(KeyboardInterrupt),
+        tempfile.TemporaryDirectory(prefix="graphscale-cassandra-") as folder,
+        socket.create_server(("127.0.0.1", port)) as reserved,  # fails if another server has the port
+    ):
+        reserved.close()
+        with closing(Node(Path(folder), port, heap="2g").start()) as node:
+            print(f"Use --store {node.url('demo')}. Ctrl-C stops the node and deletes its data.", flush=True)
+            signal.pause()
+
+
+if __name__ == "__main__":
+    main()
