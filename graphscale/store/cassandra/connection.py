@@ -1,0 +1,151 @@
+"""Runs CQL, and tries again while Cassandra may only be busy. Every statement of ours is safe to repeat."""
+
+import ssl
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from cassandra import AuthenticationFailed, ConsistencyLevel, DriverException, OperationTimedOut, Timeout, Unavailable
+from cassandra.auth import PlainTextAuthProvider
+from cassandra.cluster import EXEC_PROFILE_DEFAULT, Cluster, ExecutionProfile, NoHostAvailable
+from cassandra.connection import ConnectionException
+from cassandra.policies import ConstantReconnectionPolicy, DCAwareRoundRobinPolicy, TokenAwarePolicy
+from cassandra.protocol import ErrorMessage, RequestExecutionException
+from cassandra.query import BatchStatement, BatchType, tuple_factory
+
+from graphscale.errors import GraphscaleError
+from graphscale.store.cassandra.address import Address
+
+Row = tuple[Any, ...]
+_Answer = TypeVar("_Answer")
+
+_PAUSES = (0.25, 0.5, 1, 2, 4, 8)  # seconds before each new try
+_PASSING = (NoHostAvailable, ConnectionException, OperationTimedOut, Timeout, Unavailable, RequestExecutionException)
+_FAILURES = (*_PASSING, DriverException, ErrorMessage, AuthenticationFailed, OSError)
+_BYTES_A_BATCH = 1 << 20
+
+
+class Connection:
+    """`{keyspace}` in a statement stands for ours. Pickled, this becomes the receiving process's own connection."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self._statements: dict[str, Any] = {}
+        profile = ExecutionProfile(
+            TokenAwarePolicy(DCAwareRoundRobinPolicy(address.datacenter)),
+            consistency_level=ConsistencyLevel.name_to_value[address.consistency.upper()],
+            serial_consistency_level=ConsistencyLevel.SERIAL,
+            request_timeout=60,
+            row_factory=tuple_factory,
+        )
+        try:
+            self._cluster = Cluster(
+                [address.host],
+                address.port,
+                protocol_version=4,
+                execution_profiles={EXEC_PROFILE_DEFAULT: profile},
+                auth_provider=PlainTextAuthProvider(address.user, address.password()) if address.user else None,
+                ssl_context=_tls(address) if address.tls else None,
+                ssl_options={"server_hostname": address.host} if address.tls else None,
+                reconnection_policy=ConstantReconnectionPolicy(1, max_attempts=None),
+                connect_timeout=30,
+                control_connection_timeout=30,
+                schema_metadata_enabled=False,
+            )
+            self._session = self._cluster.connect()
+            self._cluster.refresh_keyspace_metadata(address.keyspace, max_schema_agreement_wait=0)  # for routing
+        except _FAILURES as error:
+            raise GraphscaleError(f"{address}: cannot connect: {_reason(error)}") from None
+        centres = {host.datacenter for host in self._cluster.metadata.all_hosts()}
+        if address.datacenter and address.datacenter not in centres:
+            self.close()
+            raise GraphscaleError(f"{address}: the data centres are {', '.join(sorted(centres))}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _of_this_process, (self.address,)
+
+    def define(self, cql: str) -> None:
+        """Change the schema."""
+        self._patiently(lambda: self._session.execute(self._spelt(cql)))
+
+    def run(self, cql: str, *values: Any, serial: bool = False) -> list[Row]:
+        """A `serial` read settles any conditional write that is under way."""
+        statement = self._prepared(cql).bind(values)
+        if serial:
+            statement.consistency_level = ConsistencyLevel.SERIAL
+        return self._patiently(lambda: list(self._session.execute(statement)))
+
+    def pages(self, cql: str, *values: Any, size: int) -> Iterator[Row]:
+        statement, place = self._prepared(cql).bind(values), None
+        statement.fetch_size = size
+        while True:
+            page = self._patiently(lambda: self._session.execute(statement, paging_state=place))  # noqa: B023
+            yield from page.current_rows
+            if not (place := page.paging_state):
+                return
+
+    def write(self, cql: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Write rows of one partition. A batch of those is one mutation, and exempt from the limit on batches."""
+        insert, held, size = self._prepared(cql), list[Any](), 0
+        for row in rows:
+            bound = insert.bind(row)
+            length = sum(map(len, bound.values))
+            if held and size + length > _BYTES_A_BATCH:
+                self._send(held)
+                held, size = [], 0
+            held.append(bound)
+            size += length
+        if held:
+            self._send(held)
+
+    def close(self) -> None:
+        self._cluster.shutdown()
+
+    def _send(self, statements: list[Any]) -> None:
+        batch = BatchStatement(BatchType.UNLOGGED)
+        for statement in statements:
+            batch.add(statement)
+        self._patiently(lambda: self._session.execute(batch))
+
+    def _spelt(self, cql: str) -> str:
+        return cql.replace("{keyspace}", f'"{self.address.keyspace}"')
+
+    def _prepared(self, cql: str) -> Any:
+        if cql not in self._statements:
+            self._statements[cql] = self._patiently(lambda: self._session.prepare(self._spelt(cql)))
+        return self._statements[cql]
+
+    def _patiently(self, request: Callable[[], _Answer]) -> _Answer:
+        pauses = iter(_PAUSES)
+        while True:
+            try:
+                return request()
+            except _FAILURES as error:
+                if not isinstance(error, _PASSING) or (pause := next(pauses, None)) is None:
+                    raise GraphscaleError(f"{self.address}: Cassandra failed: {_reason(error)}") from None
+            time.sleep(pause)
+
+
+@cache
+def _of_this_process(address: Address) -> Connection:
+    return Connection(address)
+
+
+def _tls(address: Address) -> ssl.SSLContext:
+    try:
+        context = ssl.create_default_context(cafile=address.ca_file)
+        if address.certificate_file:
+            context.load_cert_chain(address.certificate_file)
+    except OSError as error:
+        files = " or ".join(filter(None, (address.ca_file, address.certificate_file)))
+        raise GraphscaleError(f"{files}: cannot be used for TLS: {error.strerror}") from None
+    return context
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, NoHostAvailable):
+        return _reason(next(iter(error.errors.values()))) if error.errors else "no node is up"
+    if isinstance(error, AuthenticationFailed):
+        return "the user or the password is missing or wrong"
+    return str(error).partition("\n")[0][:300] or type(error).__name__
