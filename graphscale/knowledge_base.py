@@ -45,7 +45,7 @@ class KnowledgeBase:
         self._result = add(self._result, inputs, options)
 
     def instances(self, cls: str) -> list[Identifier]:
-        """The members of a class, sorted."""
+        """The members of a class, or of a Manchester class expression with `and`, `or` and `some`, sorted."""
         from graphscale.query.index import instances
         from graphscale.rdf.terms import to_rdflib
 
@@ -57,12 +57,19 @@ class KnowledgeBase:
 
         return count(self._result, cls)
 
-    def types(self, individual: str) -> list[Identifier]:
-        """The named classes of an individual, sorted."""
+    def types(self, individual: str, direct: bool = False) -> list[Identifier]:
+        """The named classes of an individual, sorted. With `direct`, only the most specific ones."""
         from graphscale.query.index import types
         from graphscale.rdf.terms import to_rdflib
 
-        return list(map(to_rdflib, types(self._result, individual)))
+        return list(map(to_rdflib, types(self._result, individual, direct)))
+
+    def query(self, sparql: str) -> rdflib.query.Result:
+        """The answer to a SELECT, ASK or CONSTRUCT query. The input's prefixes need not be declared."""
+        from graphscale.query.results import as_rdflib
+        from graphscale.query.sparql import answer
+
+        return as_rdflib(answer(self._result, sparql), self._result.graph.prefixes)
 
     def triples(self, inferred_only: bool = False) -> Iterator[tuple[Identifier, Identifier, Identifier]]:
         """Each triple once, in no order."""

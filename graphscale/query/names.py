@@ -68,6 +68,11 @@ def spell(term: str) -> str:
     return f"_:{term}" if isinstance(term, rdflib.BNode) else f"<{term}>"
 
 
+def listed(terms: Iterable[str]) -> bytes:
+    """One bare IRI, or label of a blank node, a line."""
+    return "".join(f"{term.strip('<>')}\n" for term in terms).encode()
+
+
 def prefixes(result: Result) -> dict[str, str]:
     return {**STANDARD_PREFIXES, **result.graph.prefixes}
 
