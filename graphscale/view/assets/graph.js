@@ -24,10 +24,10 @@ const graph = (() => {
     // Repulsion would drive small components far out, and shrink all else to fit.
     const isStray = (individual) => [individual, ...individual.links.map((link) => link.other)].every((each) => each.links.length < 5);
     const pull = (individual) => (isSmall ? 0.07 : isStray(individual) ? 0.13 : 0.07);
-    const ticks = isSmall ? 400 : 150;
+    const ticks = isSmall ? 400 : 120;
     d3.forceSimulation([...linked]).stop().alphaDecay(1 - 0.01 ** (1 / ticks))
-      .force("links", d3.forceLink(lines).distance(isSmall ? 60 : 40))
-      .force("apart", d3.forceManyBody().strength(isSmall ? -260 : -90).theta(1.1))
+      .force("links", d3.forceLink(lines).distance(isSmall ? 70 : 40))
+      .force("apart", d3.forceManyBody().strength(isSmall ? -420 : -90).theta(1.1))
       .force("room", d3.forceCollide(isSmall ? 30 : 13))
       .force("x", d3.forceX().strength((individual) => pull(individual) / aspect))
       .force("y", d3.forceY().strength((individual) => pull(individual) * aspect))
@@ -65,7 +65,7 @@ const graph = (() => {
   const pen = document.createElement("canvas").getContext("2d");
   pen.font = `12px ${getComputedStyle(document.body).fontFamily}`;
   for (const individual of individuals) {
-    individual.label = clipped(individual.name, 28);
+    individual.label = clipped(individual.name, isSmall ? 28 : 20);
     individual.width = pen.measureText(individual.label).width;
   }
 
@@ -120,7 +120,7 @@ const graph = (() => {
       }
     };
     const highlighted = new Set(lit());
-    const named = radius >= 8 ? byDegree : item ? [] : byDegree.slice(0, 30);
+    const named = radius >= 8 ? byDegree : item ? [] : byDegree.slice(0, 20);
     for (const individual of new Set([...highlighted, ...named])) {
       const [x, y] = places[individual.position];
       const [below, beside] = [radius * 1.3 + 10, radius + 8 + individual.width / 2];
@@ -142,7 +142,7 @@ const graph = (() => {
     if (!individuals.length) return;
     const [width, height] = size();
     const [[left, right], [top, bottom]] = extents(individuals);
-    const [across, down] = isSmall ? [130, 80] : [50, 30];
+    const [across, down] = isSmall ? [100, 70] : [50, 30];
     const scale = Math.max(0.05, Math.min(2.4, (width - across) / (right - left), (height - down) / (bottom - top)));
     const centred = d3.zoomIdentity.translate(width / 2, height / 2).scale(scale);
     svg.call(zoom.transform, centred.translate(-(left + right) / 2, -(top + bottom) / 2));

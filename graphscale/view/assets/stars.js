@@ -26,19 +26,30 @@ function drawStar(svg, star, radius, [across, down], leaves) {
   return spots;
 }
 
+// What tells each of these stars from the others, rarest first.
+function distinctions(namesakes) {
+  const all = namesakes.map((star) => [...new Set([...star.leaves.map(leafText), ...star.conditions])].sort());
+  const keys = all.map(String);
+  const sharing = new Map();
+  for (const trait of all.flat()) sharing.set(trait, (sharing.get(trait) ?? 0) + 1);
+  const telling = [...sharing.keys()].filter((trait) => sharing.get(trait) < all.length)
+    .sort((a, b) => sharing.get(a) - sharing.get(b) || a.length - b.length);
+  return all.map((traits, index) => {
+    const own = telling.filter((trait) => traits.includes(trait));
+    const twins = [...keys.keys()].filter((other) => keys[other] === keys[index]);
+    if (twins.length > 1) return [`variant ${twins.indexOf(index) + 1} of ${twins.length}`, ...own];
+    return own.length ? own : telling.map((trait) => `lacks ${trait}`).reverse();
+  });
+}
+
 // What tells a star from the others of the round that have its name. Empty if there are none.
 function distinction(star) {
-  const traits = (each) => [...new Set([...each.leaves.map(leafText), ...each.conditions])].sort();
-  const namesakes = [...currentRound().groupOf.keys()].filter((other) => other.name === star.name);
-  if (namesakes.length === 1) return [];
-  const all = namesakes.map(traits);
-  const sharing = (trait) => all.filter((some) => some.includes(trait)).length;
-  const own = traits(star).filter((trait) => sharing(trait) < all.length).sort((a, b) => sharing(a) - sharing(b) || a.length - b.length);
-  const twins = namesakes.filter((_, index) => `${all[index]}` === `${traits(star)}`);
-  if (twins.length > 1) return [`variant ${twins.indexOf(star) + 1} of ${twins.length}`, ...own];
-  if (own.length) return own;
-  const lacking = [...new Set(all.flat())].filter((trait) => !traits(star).includes(trait));
-  return lacking.sort((a, b) => sharing(b) - sharing(a) || a.length - b.length).map((trait) => `lacks ${trait}`);
+  const { groupOf } = currentRound();
+  if (!groupOf.get(star).distinction) {
+    const namesakes = [...groupOf.keys()].filter((other) => other.name === star.name);
+    distinctions(namesakes).forEach((found, index) => (groupOf.get(namesakes[index]).distinction = found));
+  }
+  return groupOf.get(star).distinction;
 }
 
 (() => {
