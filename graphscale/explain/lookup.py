@@ -26,7 +26,7 @@ def holds(result: Result, fact: Triple) -> bool:
         return bool(
             engine.rows(f"SELECT x FROM individuals JOIN star_classes USING (star) WHERE x = {s} AND class = {o}")
         )
-    representative = dict(engine.rows(f"SELECT x, representative FROM aliases WHERE x IN ({s}, {o})"))
+    representative = dict[int, int](engine.rows(f"SELECT x, representative FROM aliases WHERE x IN ({s}, {o})"))
     one, other = representative.get(s, s), representative.get(o, o)
     if fact[1] == OWL.sameAs:
         return one == other

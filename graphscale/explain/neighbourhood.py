@@ -61,7 +61,7 @@ class Neighbourhood:
         """The edges with both ends among these nodes, which a sample may miss."""
         self._graph.engine.put("explain_nodes", "x", ((x,) for x in set(nodes)))
         inside = "IN (SELECT x FROM explain_nodes)"
-        return sorted(self._graph.engine.rows(f"{self._edges} AND s {inside} AND o {inside}"))
+        return self._graph.engine.rows(f"{self._edges} AND s {inside} AND o {inside}")
 
     def anywhere(self, width: int) -> list[Row]:
         """For each class and property, `width` facts about the members of each star."""
@@ -75,13 +75,11 @@ class Neighbourhood:
         return [(s, p, o) for place, s, p, o in sorted(rows) if place <= width]
 
     def spelt(self, rows: Iterable[Row]) -> list[Triple]:
-        """Those of the rows that are facts and not annotations, as text."""
+        """Those of the rows that are facts and not annotations, as text, in the order of the symbols."""
         rows, text = list(rows), self._texts
         if missing := {id for row in rows for id in row} - text.keys():
             text |= self._graph.texts(missing)
-        return [fact for s, p, o in rows if self._is_fact(fact := (text[s], text[p], text[o]))]
-
-    def nearest_first(self, facts: list[Triple]) -> list[Triple]:
+        facts = filter(self._is_fact, {(text[s], text[p], text[o]) for s, p, o in rows})
         return sorted(facts, key=lambda fact: (self._rank.get(symbol(fact), 0), fact))
 
     def _is_fact(self, fact: Triple) -> bool:
@@ -96,27 +94,29 @@ class Neighbourhood:
 
     def _arcs(self, nodes: list[int] | None, width: int) -> dict[int, list[tuple[int, Row]]]:
         """For these nodes or for all, each fact with the node at its other end. An alias comes with the property 0."""
-        engine, near = self._graph.engine, "TRUE"
-        if nodes is not None:
-            engine.put("explain_nodes", "x", ((x,) for x in nodes))
-            near = "x IN (SELECT x FROM explain_nodes)"
-        edges = self._edges + " UNION ALL SELECT x, 0, representative FROM aliases" * self._finished
+        engine = self._graph.engine
+        engine.put("explain_nodes", "x", ((x,) for x in nodes or ()))
+
+        def at(end: str, facts: str) -> str:
+            return f"({facts}) f" + (f" SEMI JOIN explain_nodes ON {end} = x" if nodes else "")
+
+        aliases = ["SELECT x AS s, 0 AS p, representative AS o FROM aliases"] if self._finished else []
         both_ways = (
-            f"SELECT s AS x, o AS y, p, 0 AS turned FROM ({edges}) e UNION ALL SELECT o, s, p, 1 FROM ({edges}) e"
+            f"SELECT {near} AS x, {far} AS y, p, {turned} AS turned FROM {at(near, edges)}"
+            for edges in (self._edges, *aliases)
+            for turned, (near, far) in enumerate(("so", "os"))
         )
-        engine.table("explain_arcs", f"SELECT x, y, p, turned FROM ({both_ways}) b WHERE {near}")
-        neighbours = "IN (SELECT y FROM explain_arcs)"
-        classes = f"SELECT s AS y, bit_xor(o) AS classes FROM ({self._types}) t WHERE s {neighbours} GROUP BY s"
+        engine.table("explain_arcs", " UNION ALL ".join(both_ways))
+        types = f"(SELECT s AS y, o FROM ({self._types}) t) t SEMI JOIN explain_arcs USING (y)"
         rows = engine.rows(f"""
             SELECT place, x, y, p, turned FROM (
                 SELECT x, y, p, turned, row_number() OVER (PARTITION BY x, p, turned, star, classes ORDER BY y) AS place
-                FROM explain_arcs LEFT JOIN ({classes}) c USING (y)
-                LEFT JOIN (SELECT y, star FROM {self._stars()} WHERE y {neighbours}) k USING (y)) r
+                FROM explain_arcs
+                LEFT JOIN (SELECT y, bit_xor(o) AS classes FROM {types} GROUP BY y) c USING (y)
+                LEFT JOIN (SELECT y, star FROM {self._stars()} SEMI JOIN explain_arcs USING (y)) k USING (y)) r
             WHERE place <= {width + 1}""")
         arcs = defaultdict(list)
-        for x, p, o in sorted(
-            engine.rows(f"SELECT * FROM (SELECT s AS x, p, o FROM ({self._types}) t) n WHERE {near}")
-        ):
+        for x, p, o in sorted(engine.rows(f"SELECT s, p, o FROM {at('s', self._types)}")):
             arcs[x].append((x, (x, p, o)))
         for place, x, y, p, turned in sorted(rows):
             if place > width:

@@ -127,7 +127,7 @@ def leading_to(symbols: Iterable[str], axioms: Iterable[Axiom]) -> tuple[list[Ax
             for written in flow.writes:
                 writers[written].append((axiom, flow))
     wanted = list(symbols)
-    seen, module = set(wanted), {}
+    seen, module = set(wanted), dict[Axiom, None]()
     for each in wanted:
         for axiom, flow in writers[each]:
             module[axiom] = None

@@ -21,7 +21,8 @@ Edge = TypeVar("Edge")
 class Routes:
     """The shortest ways from some individuals to the others, along facts in either direction."""
 
-    def __init__(self, facts: Iterable[Triple], roots: Iterable[str]) -> None:
+    def __init__(self, facts: Iterable[Triple], roots: Sequence[str]) -> None:
+        self._roots = roots
         self._links: dict[str, list[tuple[Triple, str]]] = defaultdict(list)
         for fact in facts:
             s, p, o = fact
@@ -29,6 +30,13 @@ class Routes:
                 self._links[s].append((fact, o))
                 self._links[o].append((fact, s))
         self._parents = _search(self._links, roots)
+
+    def nearest_first(self, facts: Iterable[Triple]) -> list[Triple]:
+        """Facts that no way leads to come last."""
+        distance = dict.fromkeys(self._roots, 0)
+        for node, (_, before) in self._parents.items():
+            distance[node] = distance[before] + 1
+        return sorted(facts, key=lambda fact: min(distance.get(end, len(distance)) for end in fact[::2]))
 
     def to(self, individual: str) -> list[Triple]:
         return [fact for fact, _ in _way(self._parents, individual)]

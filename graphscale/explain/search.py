@@ -5,11 +5,11 @@ from itertools import count, zip_longest
 
 from graphscale.explain.neighbourhood import Neighbourhood, Row
 from graphscale.explain.relevance import flows, leading_to, reaches_afar, symbol
-from graphscale.explain.routes import Routes, path_for
+from graphscale.explain.routes import path_for
 from graphscale.explain.shrink import in_play, shrink
 from graphscale.explain.trial import BOTTOM_PROPERTIES, Goal, Premise, Trials
 from graphscale.ontology.axioms import Axiom, HasKey, Ontology
-from graphscale.rdf.terms import Triple, is_literal
+from graphscale.rdf.terms import is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.store.graph import Graph
 
@@ -37,59 +37,49 @@ class Search:
         for axioms, vocabulary in ((module, symbols), (everything, None)):
             near = Neighbourhood(self._graph, self._ontology, vocabulary, finished=goal is not None)
             usable = [axiom for axiom in axioms if axiom in stated]
-            for facts in self._candidates(near, axioms, path):
+            for rows in self._candidates(near, axioms, path):
+                facts = near.spelt(rows)
                 tried = in_play(trials, usable, facts) if vocabulary else usable
                 if trials.gives([*tried, *facts], goal):
-                    return shrink(trials, goal, tried, facts, Routes(facts, self._roots), near.spelt(path))
+                    return shrink(trials, goal, tried, facts, self._roots, near.spelt(path))
         return None
 
-    def _candidates(self, near: Neighbourhood, axioms: Sequence[Axiom], path: list[Row]) -> Iterator[list[Triple]]:
-        """Ever more facts, the nearest first."""
-        ids, afar = self._graph.ids, reaches_afar(axioms)
-        keyed = any(isinstance(statement, HasKey) for axiom in axioms for statement in axiom.statements)
-        named = sorted({term for axiom in axioms for flow in flows(axiom) for term in flow.individuals})
-        start = [*map(ids, self._roots), *(end for s, _, o in path for end in (s, o))]
+    def _candidates(self, near: Neighbourhood, axioms: Sequence[Axiom], path: list[Row]) -> Iterator[list[Row]]:
+        """Ever more facts: about twice as many each time, and then again with more of each kind of neighbour."""
+        start = [*map(self._graph.ids, self._roots), *(end for s, _, o in path for end in (s, o))]
         first = [*path, *near.between(start)] if len(start) > 1 else []
         if first:
-            yield near.spelt(dict.fromkeys(path or first))
+            yield path or first
         for width in (_WIDENING**power for power in count()):
-            near.is_sampled = False
-            levels = self._levels(
-                near, start, width, keyed, [*map(ids, named)] if afar or not start or not near.is_selective else None
-            )
-            rows, facts, waiting = set(first), near.spelt(dict.fromkeys(first)), list[list[Row]]()
-            for depth, level in enumerate(levels):
+            near.is_sampled, rows, tried = False, dict.fromkeys(first), 0
+            for depth, level in enumerate(self._levels(near, axioms, start, width)):
                 self._trials.check_time()
-                waiting.append([row for row in dict.fromkeys(level) if row not in rows])
-                rows.update(level)
-                if len(rows) > min(width * _FACTS_A_WIDTH, _MOST_FACTS):
-                    near.is_sampled = True
+                rows.update(dict.fromkeys(level))
+                if len(rows) > _MOST_FACTS:
+                    return
+                if len(rows) > width * _FACTS_A_WIDTH:
                     break
-                if any(waiting) and (depth < 2 or len(rows) >= 2 * len(facts)):
-                    yield (facts := facts + self._spelt(near, waiting))
+                if len(rows) > (tried if depth < 2 else 2 * tried):
+                    tried = len(rows)
+                    yield list(rows)
             else:
-                yield facts + self._spelt(near, waiting)
-            if not near.is_sampled or len(rows) > _MOST_FACTS:
-                return
+                yield list(rows)
+                if not near.is_sampled:
+                    return
 
-    @staticmethod
     def _levels(
-        near: Neighbourhood, start: list[int], width: int, keyed: bool, named: list[int] | None
+        self, near: Neighbourhood, axioms: Sequence[Axiom], start: list[int], width: int
     ) -> Iterator[list[Row]]:
         """Where nominals or keys reach afar, a second walk starts from everywhere, two steps behind the first."""
+        keyed = any(isinstance(statement, HasKey) for axiom in axioms for statement in axiom.statements)
 
-        def from_afar(named: list[int]) -> Iterator[list[Row]]:
+        def from_afar() -> Iterator[list[Row]]:
+            if start and near.is_selective and not reaches_afar(axioms):
+                return
             yield from [[], []] if start else []
             yield (sample := near.anywhere(width))
-            yield from near.walk([*named, *(s for s, _, _ in sample)], width, keyed)
+            named = sorted({term for axiom in axioms for flow in flows(axiom) for term in flow.individuals})
+            yield from near.walk([*map(self._graph.ids, named), *(s for s, _, _ in sample)], width, keyed)
 
-        walks = near.walk(start, width, keyed), from_afar(named) if named is not None else ()
-        return ([*close, *far] for close, far in zip_longest(*walks, fillvalue=list[Row]()))
-
-    @staticmethod
-    def _spelt(near: Neighbourhood, waiting: list[list[Row]]) -> list[Triple]:
-        """Empties `waiting`."""
-        near.spelt(row for level in waiting for row in level)  # one look-up for all
-        facts = [fact for level in waiting for fact in near.nearest_first(near.spelt(level))]
-        waiting.clear()
-        return facts
+        for close, far in zip_longest(near.walk(start, width, keyed), from_afar(), fillvalue=list[Row]()):
+            yield close + far

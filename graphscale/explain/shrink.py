@@ -43,10 +43,11 @@ def in_play(trials: Trials, axioms: Sequence[Axiom], facts: Sequence[Triple]) ->
 
 
 def shrink(
-    trials: Trials, goal: Goal, axioms: Sequence[Axiom], facts: Sequence[Triple], routes: Routes, path: list[Triple]
+    trials: Trials, goal: Goal, axioms: Sequence[Axiom], facts: list[Triple], roots: Sequence[str], path: list[Triple]
 ) -> list[Premise]:
-    """The facts come nearest first. Those on the `path`, and on the `routes` to a needed fact, are likely needed."""
-    on_path = set(path)
+    """Prefers facts near the roots. Those on the `path`, and on the way to a needed fact, are likely needed."""
+    routes, on_path = Routes(facts, roots), set(path)
+    facts = routes.nearest_first(facts)
     chosen = select(
         [fact for fact in facts if fact not in on_path],
         lambda some: trials.gives([*axioms, *path, *some], goal),

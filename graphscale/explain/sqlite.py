@@ -27,6 +27,18 @@ class _BitOr:
         return self.bits
 
 
+class _Joined:
+    def __init__(self) -> None:
+        self.texts, self.separator = list[str](), ""
+
+    def step(self, text: str, separator: str) -> None:
+        self.texts.append(text)
+        self.separator = separator
+
+    def finalize(self) -> str:
+        return self.separator.join(sorted(self.texts))
+
+
 class SQLiteEngine(Engine):
     """Empties tables instead of dropping them, because a change of schema makes SQLite compile each statement anew."""
 
@@ -34,10 +46,10 @@ class SQLiteEngine(Engine):
         self._connection = connection = sqlite3.connect(":memory:", cached_statements=1024)
         connection.execute("PRAGMA temp_store = MEMORY")
         connection.create_aggregate("bit_or", 1, _BitOr)
+        connection.create_aggregate("joined", 2, _Joined)  # type: ignore[arg-type]
         connection.create_function("least", 2, min)
         connection.create_function("greatest", 2, max)
         connection.create_function("concat", -1, lambda *parts: "".join(map(str, parts)))
-        connection.create_function("sorted_words", 1, lambda text: " ".join(sorted(text.split())))
         self._columns: dict[str, list[str]] = {}
 
     def table(self, name: str, select: str) -> int:
@@ -84,8 +96,8 @@ class SQLiteEngine(Engine):
         for name in self._columns.keys() & names:
             self._connection.execute(f"DELETE FROM {name}")
 
-    def joined(self, text: str) -> str:
-        return f"sorted_words(group_concat({text}, ' '))"
+    def joined(self, text: str, separator: str = " ") -> str:
+        return f"joined({text}, '{separator}')"
 
     def close(self) -> None:
         self._connection.close()
