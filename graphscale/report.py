@@ -1,6 +1,6 @@
 """The report of a run: plain data, the same in Python and in the file that `--report` writes."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Unhandled(TypedDict):
@@ -20,6 +20,17 @@ class Round(TypedDict):
     seconds: float
 
 
+class Bound(TypedDict):
+    certain: int  # facts in the result
+    possible: int | None  # no more than these are entailed; None if there is no bound
+    exact: bool
+
+
+class Bounds(TypedDict):
+    classes: dict[str, Bound]  # by N-Triples term
+    properties: dict[str, Bound]
+
+
 class Report(TypedDict):
     consistent: bool  # no contradiction was found; if `complete`, there is none
     complete: bool  # every entailed fact was derived
@@ -32,5 +43,6 @@ class Report(TypedDict):
     skipped_lines: int
     individuals: int
     stars: int
-    prover: str
+    prover: str  # of the stars, then after each + a reasoner that contributed
     rounds: list[Round]
+    bounds: NotRequired[Bounds]  # if they were asked for

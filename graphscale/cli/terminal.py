@@ -6,7 +6,7 @@ import time
 from typing import Self
 
 from graphscale.errors import InconsistentError
-from graphscale.report import Report
+from graphscale.report import Bounds, Report
 
 _SHOWN = 8
 _SECONDS_BETWEEN_UPDATES = 0.1
@@ -67,6 +67,21 @@ class Terminal(logging.Handler):
             self._write(f"    kept: {'; '.join(item['kept']) or 'nothing'}")
         if len(unhandled) > _SHOWN:
             self._write(f"  and {len(unhandled) - _SHOWN:,} more, which --report lists")
+        if unhandled and "bounds" in report:
+            self._show_bounds(report["bounds"])
+
+    def _show_bounds(self, bounds: Bounds) -> None:
+        kinds = ("classes", bounds["classes"]), ("properties", bounds["properties"])
+        shares = (
+            f"{sum(each['exact'] for each in found.values()):,} of {len(found):,} {kind}" for kind, found in kinds
+        )
+        self._write(f"exact all the same: {' and '.join(shares)}")
+        loose = [(term, bound) for _, found in kinds for term, bound in found.items() if not bound["exact"]]
+        for term, bound in loose[:_SHOWN]:
+            possible = "no bound" if bound["possible"] is None else f"{bound['possible']:,} possible"
+            self._write(f"  {term}: {bound['certain']:,} certain, {possible}")
+        if len(loose) > _SHOWN:
+            self._write(f"  and {len(loose) - _SHOWN:,} more, which --report lists")
 
     def _write(self, line: str, end: str = "\n") -> None:
         # Text from the input must not steer the terminal.

@@ -31,13 +31,21 @@ class Loop:
         pairs = facts.pairs(OWL.sameAs)
         self._same_as = pairs and state.represented(pairs, "x, y", "x", "y")
 
-    def run(self) -> None:
-        """Raises `Clash` if the input is inconsistent."""
-        state, abstraction = self._state, self._state.abstraction
-        start, news, streak = time.perf_counter(), self._facts.start(), 0
-        state.new_facts = 0 if state.resumed else -self._facts.class_assertions
+    def run(self, checked: bool = True) -> None:
+        """Raises `Clash` if the input is inconsistent. Unless `checked`, it does not look between individuals."""
+        start, news = time.perf_counter(), self._facts.start()
+        self._state.new_facts = 0 if self._state.resumed else -self._facts.class_assertions
+        self._refine(start, news, checked)
+
+    def go_on(self, equalities: str) -> None:
+        """Take up what the state was told after `run`, and the pairs (x, y) that a step selects."""
+        self._same_as = equalities
+        self._refine(time.perf_counter(), "news" if self._state.abstraction.has_news else None, True)
+
+    def _refine(self, start: float, news: str | None, checked: bool) -> None:
+        state, abstraction, streak = self._state, self._state.abstraction, 0
         while True:
-            if moves := abstraction.refine(news):
+            if news and (moves := abstraction.refine(news)):
                 self._inspect(moves)
                 propagate(state, moves)
             streak = streak + 1 if abstraction.has_news else 0
@@ -49,7 +57,8 @@ class Loop:
             if not abstraction.has_news:
                 break
             start, news = time.perf_counter(), "news"
-        clashes.check(state, self._facts)
+        if checked:
+            clashes.check(state, self._facts)
         find_cliques(state)
 
     def _inspect(self, moves: list[Move]) -> None:

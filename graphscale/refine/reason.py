@@ -1,26 +1,29 @@
-"""From an asserted graph to a result: normalise, run the loop, and give the verdict."""
+"""From an asserted graph to a result: normalise, run the loop, close what gaps can be closed, and give the verdict."""
 
 import logging
 import time
+from contextlib import ExitStack, closing
 
 from graphscale.errors import InconsistentError
 from graphscale.ontology.axioms import Ontology
 from graphscale.ontology.clauses import Clauses
 from graphscale.ontology.normalise import normalise
 from graphscale.options import Options
+from graphscale.prover.base import Prover
+from graphscale.prover.cache import Cache, CachedProver
 from graphscale.prover.horn import HornProver
 from graphscale.refine import checkpoint
 from graphscale.refine.checkpoint import Checkpoint
-from graphscale.refine.compress import compress
-from graphscale.refine.facts import Facts
-from graphscale.refine.loop import Loop
-from graphscale.refine.state import Clash, State
+from graphscale.refine.saturation import Saturation
+from graphscale.refine.state import State
 from graphscale.refine.survey import Survey, survey
-from graphscale.refine.verdict import report
 from graphscale.store.graph import Graph
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
+
+AUTO_SECONDS = 30  # for all that `auto` does beyond the Horn rules
+NAMED_SECONDS = 300  # for each question to a reasoner that the user has named
 
 
 def reason(graph: Graph, options: Options) -> Result:
@@ -30,7 +33,21 @@ def reason(graph: Graph, options: Options) -> Result:
     ontology = found.ontology(graph)
     clauses = normalise(ontology)
     log.info("normalised %s axioms, %.2f s", f"{len(ontology.axioms):,}", time.perf_counter() - start)
-    return saturate(graph, found, ontology, clauses, HornProver(clauses))
+    with ExitStack() as stack:
+        provers = _Provers(options, stack)
+        try:
+            result = _prove(graph, found, ontology, clauses, provers)
+        except InconsistentError as error:
+            error.report["warnings"] += provers.warnings()
+            raise
+    result.report["warnings"] += provers.warnings()
+    if options.bounds:
+        from graphscale.refine.bounds import add_bounds
+
+        add_bounds(result, ontology, clauses, found.usage)
+    if options.bounds or provers.named:
+        result.checkpoint = None
+    return result
 
 
 def saturate(
@@ -38,22 +55,61 @@ def saturate(
     found: Survey,
     ontology: Ontology,
     clauses: Clauses,
-    prover: HornProver,
+    prover: Prover,
     since: Checkpoint | None = None,
 ) -> Result:
     """Run the loop on all triples, or go on from a checkpoint with those in the table `added`."""
+    return _saturate(graph, found, ontology, clauses, prover, since)[1]
+
+
+def _saturate(
+    graph: Graph, found: Survey, ontology: Ontology, clauses: Clauses, prover: Prover, since: Checkpoint | None
+) -> tuple[Saturation, Result]:
     mark, nominals = checkpoint.fingerprint(clauses), len(clauses.nominals)
     state = State(graph, clauses, prover, resumed=since is not None)
     if since:
         checkpoint.resume(state, since)
-    facts = Facts(state, ontology, found.usage)
-    loop = Loop(state, facts)
-    try:
-        loop.run()
-    except Clash as clash:
-        raise InconsistentError(report(state, ontology, found.usage, loop.rounds, clash)) from None
-    result = compress(state, facts, report(state, ontology, found.usage, loop.rounds, None))
+    saturation = Saturation(state, ontology, found.usage)
+    result = saturation.run()
     # Nominals that the prover made up would be numbered differently next time.
     if len(clauses.nominals) == nominals:
         result.checkpoint = checkpoint.take(state, found, mark)
-    return result
+    return saturation, result
+
+
+class _Provers:
+    """Makes the prover that the options ask for. What it starts ends with the stack."""
+
+    def __init__(self, options: Options, stack: ExitStack) -> None:
+        self.named = None if options.prover in ("auto", "horn") else options.prover
+        self.goes_beyond = options.prover != "horn"
+        self.seconds = options.prover_timeout or (NAMED_SECONDS if self.named else AUTO_SECONDS)
+        self._stack = stack
+        self._cache = stack.enter_context(closing(Cache(options.cache))) if options.cache else None
+
+    def of(self, clauses: Clauses) -> Prover:
+        prover: Prover
+        if self.named:
+            from graphscale.prover.external import ExternalProver
+            from graphscale.prover.reasoners.panel import reasoner_named
+
+            prover = ExternalProver(clauses, self._stack.enter_context(reasoner_named(self.named)), self.seconds)
+        else:
+            prover = HornProver(clauses)
+        return CachedProver(prover, clauses, checkpoint.fingerprint(clauses), self._cache) if self._cache else prover
+
+    def warnings(self) -> list[str]:
+        return list(self._cache.warnings) if self._cache else []
+
+
+def _prove(graph: Graph, found: Survey, ontology: Ontology, clauses: Clauses, provers: _Provers) -> Result:
+    first, result = _saturate(graph, found, ontology, clauses, provers.of(clauses), None)
+    if result.report["complete"] or not provers.goes_beyond:
+        return result
+    from graphscale.refine.beyond import Beyond
+
+    def anew(extended: Ontology) -> Result:
+        more = normalise(extended)
+        return saturate(graph, found, extended, more, provers.of(more))
+
+    return Beyond(first, provers.named, provers.seconds).improve(result, anew)

@@ -17,7 +17,8 @@ from graphscale.ontology.axioms import Axiom, Gap
 from graphscale.ontology.clauses import Atom, Clauses
 from graphscale.ontology.paths import PathAutomaton
 from graphscale.ontology.roles import Role, inverse
-from graphscale.prover.horn import HornProver
+from graphscale.ontology.values import value_of
+from graphscale.prover.base import Prover
 from graphscale.rdf.ids import UNNAMED
 from graphscale.store.graph import Graph
 
@@ -36,7 +37,7 @@ class Clash(Exception):
 
 
 class State:
-    def __init__(self, graph: Graph, clauses: Clauses, prover: HornProver, resumed: bool = False) -> None:
+    def __init__(self, graph: Graph, clauses: Clauses, prover: Prover, resumed: bool = False) -> None:
         self.graph, self.engine, self.clauses = graph, graph.engine, clauses
         self.prover = prover
         self.resumed = resumed  # an earlier loop has left its tables, and only the triples in `added` are new
@@ -107,6 +108,15 @@ class State:
             self.tell_loops("new_edges")
             self.new_facts += count
         return count
+
+    def add_literals(self, literals: set[str]) -> None:
+        """Make these literals known, before edges lead to them."""
+        if literals:
+            self.graph.put_terms("new_terms", list(literals))
+            self.graph.add_terms("new_terms")
+            ids, atoms, feature = self.graph.ids, self.prover.literals.atoms, self.abstraction.feature
+            self.engine.put("values_told", "x, feature", ((ids(t), feature(atoms(value_of(t)))) for t in literals))
+            self.abstraction.tell("SELECT x, feature FROM values_told")
 
     def tell_loops(self, edges: str) -> None:
         """A star cannot see that an edge is a loop, so that becomes a class of the individual."""

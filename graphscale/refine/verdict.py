@@ -1,6 +1,6 @@
 """Writes the report: what was found, and what may be missing."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from graphscale.ontology.advice import advise
 from graphscale.ontology.axioms import Gap, Ontology, Usage
@@ -14,11 +14,18 @@ from graphscale.store.graph import Graph
 _SUSPICIOUS_GROUP = 100
 
 
-def report(state: State, ontology: Ontology, usage: Usage, rounds: list[Round], clash: Clash | None) -> Report:
-    """The counts of the result are left at 0."""
+def report(
+    state: State,
+    ontology: Ontology,
+    usage: Usage,
+    rounds: list[Round],
+    clash: Clash | None,
+    settled: Container[Gap] = (),
+) -> Report:
+    """The counts of the result are left at 0. `settled` are the gaps that DL reasoners have closed."""
     graph = state.graph
     render = Manchester(Names(graph.prefixes))
-    gaps = [*_unread(graph), *state.clauses.gaps, *_doubts(state)]
+    gaps = [*unread(graph), *(gap for gap in state.clauses.gaps if gap not in settled), *_doubts(state, settled)]
     distinct = {(render(gap.axiom), gap.reason): gap.kept for gap in gaps}
     return Report(
         consistent=clash is None,
@@ -37,7 +44,7 @@ def report(state: State, ontology: Ontology, usage: Usage, rounds: list[Round], 
     )
 
 
-def _unread(graph: Graph) -> Iterator[Gap]:
+def unread(graph: Graph) -> Iterator[Gap]:
     yield from (Gap(f"Import: <{iri}>", reason) for iri, reason in graph.provenance.unresolved_imports.items())
     for name, count in graph.provenance.skipped_lines.items():
         yield Gap(name, f"{count:,} invalid lines were skipped", ("the other lines",))
@@ -48,16 +55,17 @@ def _reading_warnings(graph: Graph) -> Iterator[str]:
     yield from graph.warnings
 
 
-def _doubts(state: State) -> Iterator[Gap]:
+def _doubts(state: State, settled: Container[Gap]) -> Iterator[Gap]:
     text = state.graph.texts(state.doubts.values()) if state.doubts else {}
     for gap, node in state.doubts.items():
-        yield gap._replace(reason=f"{gap.reason}; for example at {text[node][:200]}") if node in text else gap
+        if gap not in settled:
+            yield gap._replace(reason=f"{gap.reason}; for example at {text[node][:200]}") if node in text else gap
 
 
 def _culprits(state: State, clash: Clash) -> list[str]:
     """The individuals of a clash. For a literal or an unnamed individual, one that has it as a value comes first."""
     nodes = list(dict.fromkeys(clash.nodes))
-    if nodes[0] >= UNNAMED:
+    if nodes and nodes[0] >= UNNAMED:
         [(owner,)] = state.engine.rows(f"SELECT min(least(s, o)) FROM edges WHERE {nodes[0]} IN (s, o)")
         nodes = nodes if owner is None or owner in nodes else [owner, *nodes]
     text = state.graph.texts(node for node in nodes if not UNNAMED <= node < LITERALS)

@@ -1,0 +1,99 @@
+"""Asks several reasoners, because each of them is wrong on some input. A fact counts when two of them derive it."""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from queue import Empty, SimpleQueue
+from typing import NamedTuple
+
+from graphscale.ontology.owlxml import Document
+from graphscale.prover.reasoners.base import Fact, Reasoner, ReasonerError
+from graphscale.prover.reasoners.hermit import HermiT
+from graphscale.prover.reasoners.owllink import Konclude, Server
+from graphscale.prover.reasoners.pellet import Pellet
+
+# The quickest first.
+REASONERS: dict[str, Callable[[], Reasoner]] = {"konclude": Konclude, "hermit": HermiT, "pellet": Pellet}
+
+_PATIENCE = 0.15  # the share of the time after which a further reasoner joins those at work
+
+Answer = frozenset[Fact] | None  # None for inconsistent
+
+
+def reasoner_named(name: str) -> Reasoner:
+    """Raises `ReasonerError`, with what to install, if it is missing."""
+    return Server(name.removeprefix("owllink:")) if name.startswith("owllink:") else REASONERS[name]()
+
+
+def installed() -> list[str]:
+    found = []
+    for name in REASONERS:
+        with suppress(ReasonerError), reasoner_named(name):
+            found.append(name)
+    return found
+
+
+class Verdict(NamedTuple):
+    facts: Answer
+    exact: bool  # nothing else follows
+    reasoners: list[str]  # on whose answers it rests
+    trouble: str = ""  # why it is not exact
+    failed: bool = False  # none answered
+
+
+def consult(
+    names: list[str], document: Document, realise: bool, seconds: float, news: Callable[[set[Fact]], set[Fact]]
+) -> Verdict:
+    """Answers are compared by what `news` keeps of them. A reasoner that has no other beside it is believed."""
+    quorum, deadline = min(2, len(names)), time.monotonic() + seconds
+    answers: dict[Reasoner, Answer] = {}
+    failures: list[str] = []
+    results = SimpleQueue[tuple[Reasoner, Answer | Exception]]()
+
+    def ask(reasoner: Reasoner) -> None:
+        try:
+            facts = reasoner.ask(document, realise, max(deadline - time.monotonic(), 0))
+            results.put((reasoner, None if facts is None else frozenset(news(facts))))
+        except ValueError as error:
+            results.put((reasoner, ReasonerError(f"{reasoner.name} failed: {error}")))
+        except Exception as error:
+            results.put((reasoner, error))
+
+    with ExitStack() as stack:
+        waiting, running = [stack.enter_context(reasoner_named(name)) for name in names], 0
+        wanted = quorum
+        while waiting or running:
+            while waiting and running < wanted:
+                threading.Thread(target=ask, args=(waiting.pop(0),), daemon=True).start()
+                running += 1
+            try:
+                reasoner, result = results.get(timeout=seconds * _PATIENCE if waiting else None)
+            except Empty:
+                wanted += 1
+                continue
+            running -= 1
+            if isinstance(result, ReasonerError):
+                failures.append(str(result))
+            elif isinstance(result, Exception):
+                raise result
+            else:
+                answers[reasoner] = answer = result
+                if len(agreed := [each for each in answers if answers[each] == answer]) >= quorum:
+                    return _agreement(answer, agreed, document)
+                wanted = max(wanted - 1, 1)
+    if len(answers) > 1:
+        failures.insert(0, f"{' and '.join(sorted(each.name for each in answers))} disagree")
+    votes = Counter(fact for answer in answers.values() for fact in answer or ())
+    facts = frozenset(fact for fact, count in votes.items() if count >= quorum)
+    return Verdict(
+        facts, False, sorted(each.name for each in answers) if facts else [], "; ".join(failures), not answers
+    )
+
+
+def _agreement(answer: Answer, agreed: list[Reasoner], document: Document) -> Verdict:
+    names = sorted(each.name for each in agreed)
+    if document.has_values and not any(each.knows_values for each in agreed):
+        return Verdict(answer, False, names, f"{names[0]} may miss what follows from data values and keys")
+    return Verdict(answer, True, names)

@@ -1,0 +1,95 @@
+"""Splits the data into its connected parts, and keeps one of each shape.
+
+Two parts have the same shape only if they read the same once their individuals are numbered. The numbering follows
+hashes of the neighbourhoods, so a poor one costs a second copy of a shape, never a wrong match.
+
+    links(x, role, y)          the asserted properties between representatives; y may be a literal, or ANY_VALUE
+    copies(original, x, part)  each individual, with its counterpart in the part that stands for its shape
+"""
+
+from graphscale.engine.base import among
+from graphscale.ontology.dl import DLOntology
+from graphscale.rdf.ids import LITERALS, UNNAMED
+from graphscale.rdf.vocabulary import OWL
+from graphscale.refine.components import components
+from graphscale.refine.facts import Facts
+from graphscale.refine.state import State
+
+DIFFERENT = -2  # the role of owl:differentFrom
+ANY_VALUE = LITERALS
+
+# What DL reasoners manage in seconds.
+_MOST_INDIVIDUALS = 3_000
+_MOST_LINKS = 30_000
+_COLOURINGS = 3
+
+
+def find_parts(state: State, facts: Facts, ontology: DLOntology) -> bool:
+    """Fill the tables. Returns whether the originals are few enough for a reasoner."""
+    engine = state.engine
+    size = engine.table("members", f"SELECT x, star FROM nodes WHERE x < {UNNAMED}")
+    if size > _MOST_INDIVIDUALS and ontology.is_global:
+        return False
+    links = _put_links(state, facts, ontology)
+    if ontology.is_global or size <= 1:
+        engine.table("copies", "SELECT x AS original, x, 0 AS part FROM members")
+        return links <= _MOST_LINKS
+    if not components(engine, "joined", f"SELECT x, y FROM links WHERE y < {LITERALS}"):
+        engine.put("joined", "x, representative", [])
+    engine.table(
+        "coloured",
+        "SELECT x, star, coalesce(representative, x) AS part, star AS colour FROM members LEFT JOIN joined USING (x)",
+    )
+    largest = "SELECT max(n) FROM (SELECT count(*) AS n FROM {} GROUP BY part) sizes".format
+    if engine.value(largest("coloured")) > _MOST_INDIVIDUALS:
+        return False
+    if engine.value(largest("links JOIN coloured USING (x)")) > _MOST_LINKS:
+        return False
+    _match(state)
+    return (
+        engine.value("SELECT count(*) FROM copies WHERE x = original") <= _MOST_INDIVIDUALS
+        and engine.value("SELECT count(*) FROM links JOIN copies USING (x) WHERE x = original") <= _MOST_LINKS
+    )
+
+
+def _put_links(state: State, facts: Facts, ontology: DLOntology) -> int:
+    properties = {role: state.clauses.roles.property(role) for role in facts.roles}
+    plain = among("r", (role for role, each in properties.items() if each.data and each not in ontology.valued))
+    links = (
+        f"SELECT s AS x, r AS role, CASE WHEN {plain} THEN {ANY_VALUE} ELSE o END AS y FROM ({facts.of(facts.roles)}) f"
+    )
+    if different := facts.pairs(OWL.differentFrom):
+        links += f" UNION ALL SELECT x, {DIFFERENT}, y FROM ({different}) d"
+    return state.engine.table("links", f"SELECT DISTINCT * FROM ({state.represented(links, 'x, role, y', 'x', 'y')}) l")
+
+
+def _match(state: State) -> None:
+    engine = state.engine
+    ends = f"(SELECT x, role, y FROM links UNION ALL SELECT y, role + 1, x FROM links WHERE y < {LITERALS}) ends"
+    for _ in range(_COLOURINGS):
+        engine.table(
+            "coloured",
+            f"""SELECT x, star, part, CAST(hash(colour, around) % 1000000007 AS BIGINT) AS colour
+                FROM coloured LEFT JOIN (
+                    SELECT ends.x, sum(hash(role, coalesce(colour, y)) % 1000003) AS around
+                    FROM {ends} LEFT JOIN coloured ON y = coloured.x GROUP BY ends.x) a USING (x)""",
+        )
+    engine.table(
+        "placed",
+        "SELECT x, star, part, row_number() OVER (PARTITION BY part ORDER BY colour, x) AS place FROM coloured",
+    )
+    engine.table(
+        "shapes",
+        f"""SELECT part, min(part) OVER (PARTITION BY shape) AS first FROM (
+                SELECT part, {engine.joined("fact")} AS shape FROM (
+                    SELECT part, concat(place, ':', star) AS fact FROM placed UNION ALL
+                    SELECT s.part, concat(s.place, ':', role, ':', coalesce(o.place, y))
+                    FROM links JOIN placed s ON links.x = s.x LEFT JOIN placed o ON y = o.x) facts
+                GROUP BY part) spelt""",
+    )
+    engine.table(
+        "copies",
+        """SELECT original, x, part FROM placed JOIN shapes USING (part)
+           JOIN (SELECT x AS original, part AS first, place FROM placed) originals USING (first, place)""",
+    )
+    engine.drop("coloured", "placed", "shapes")
