@@ -14,7 +14,7 @@ from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
-from py4j.protocol import Py4JError
+from py4j.protocol import Py4JError  # type: ignore[import-untyped]
 from pyspark import StorageLevel
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
@@ -101,6 +101,9 @@ class SparkEngine(Engine):
             self._spark = session.newSession()  # keeps our views and settings from the caller's
             self._context: Any = self._spark._jsparkSession.sparkContext()
             self._configure(_SETTINGS)
+            # Two copies of a task that parses Turtle would give its anonymous nodes different labels.
+            if self._context.conf().getBoolean("spark.speculation", False):
+                raise UsageError("the spark engine needs spark.speculation=false")
 
     def table(self, name: str, select: str) -> int:
         return self._keep(name, self._compute(select))

@@ -74,7 +74,7 @@ def parse(url: str) -> Address:
         host = None
     if not (host and re.fullmatch(r"/[A-Za-z]\w{0,47}", parts.path, re.ASCII)):
         raise UsageError(
-            "a Cassandra store is cassandra://HOST:PORT/KEYSPACE; a keyspace is a letter and up to 47 letters, digits or _"
+            "a Cassandra store is cassandra://HOST:PORT/KEYSPACE; a keyspace is a letter and up to 47 of A-Z, 0-9 and _"
         )
     if given.keys() - _OPTIONS.keys():
         raise UsageError(f"the Cassandra URL has an unknown option; choose from {', '.join(_OPTIONS)}")

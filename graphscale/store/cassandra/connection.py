@@ -57,10 +57,6 @@ class Connection:
             self._cluster.refresh_keyspace_metadata(address.keyspace, max_schema_agreement_wait=0)  # for routing
         except _FAILURES as error:
             raise GraphscaleError(f"{address}: cannot connect: {_reason(error)}") from None
-        centres = {host.datacenter for host in self._cluster.metadata.all_hosts()}
-        if address.datacenter and address.datacenter not in centres:
-            self.close()
-            raise GraphscaleError(f"{address}: the data centres are {', '.join(sorted(centres))}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _of_this_process, (self.address,)
@@ -80,7 +76,7 @@ class Connection:
         statement, place = self._prepared(cql).bind(values), None
         statement.fetch_size = size
         while True:
-            page = self._patiently(lambda: self._session.execute(statement, paging_state=place))  # noqa: B023
+            page = self._patiently(lambda: self._session.execute(statement, paging_state=place))
             yield from page.current_rows
             if not (place := page.paging_state):
                 return
@@ -145,7 +141,8 @@ def _tls(address: Address) -> ssl.SSLContext:
 
 def _reason(error: BaseException) -> str:
     if isinstance(error, NoHostAvailable):
-        return _reason(next(iter(error.errors.values()))) if error.errors else "no node is up"
+        causes = list(error.errors.values()) if isinstance(error.errors, dict) else []
+        return _reason(causes[0]) if causes else "no node is up in the data centre"
     if isinstance(error, AuthenticationFailed):
         return "the user or the password is missing or wrong"
     return str(error).partition("\n")[0][:300] or type(error).__name__

@@ -1,24 +1,25 @@
 """The embedded engine over tables that are fetched when a statement first names them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 
-from graphscale.engine import Engine
 from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.store.cassandra.chunks import Chunks, Extent
+
+# A statement that plainly needs one individual's row, and so one chunk of that table.
+_LOOK_UP = re.compile(
+    r"SELECT \w+ FROM individuals(?: JOIN (?!individuals)\w+ (?:USING \(\w+\)|ON \w+ = \w+))* WHERE x = (-?\d+)"
+)
 
 
 class LazyEngine(DuckDBEngine):
-    def __init__(
-        self,
-        memory_limit: int | None,
-        tables: Iterable[str],
-        fetch: Callable[[Engine, str], None],
-        disconnect: Callable[[], None],
-    ) -> None:
-        self._absent, self._fetch, self._disconnect = set(tables), fetch, disconnect
+    """It closes the connection of the chunks when it is closed itself."""
+
+    def __init__(self, memory_limit: int | None, chunks: Chunks, extents: dict[str, Extent]) -> None:
+        self._chunks, self._absent = chunks, dict(extents)
         super().__init__(memory_limit)
 
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
@@ -31,7 +32,7 @@ class LazyEngine(DuckDBEngine):
 
     def close(self) -> None:
         self._absent.clear()
-        self._disconnect()
+        self._chunks.connection.close()
         super().close()
 
     def _run(self, statement: str) -> list[tuple[Any, ...]]:
@@ -39,10 +40,15 @@ class LazyEngine(DuckDBEngine):
         return super()._run(statement)
 
     def _provide(self, statement: str) -> None:
-        for name in self._absent.intersection(re.findall(r"\w+", statement)):
-            self._absent.remove(name)
+        look_up = _LOOK_UP.fullmatch(statement.strip())
+        for name in self._absent.keys() & re.findall(r"\w+", statement):
+            extent, whole = self._absent.pop(name), False
             try:
-                self._fetch(self, name)
-            except BaseException:
-                self._absent.add(name)  # so that no answer comes from half a table
-                raise
+                if look_up and name == "individuals" and extent.chunks > 1:
+                    self._chunks.fetch_around(self, name, extent, int(look_up[1]))
+                else:
+                    self._chunks.fetch(self, name, extent)
+                    whole = True
+            finally:
+                if not whole:
+                    self._absent[name] = extent

@@ -1,4 +1,4 @@
-"""The tables for plain CQL: `facts` by subject and `instances` by class, as text. graphscale itself never reads them."""
+"""The tables for plain CQL: `facts` by subject and `instances` by class, as text. graphscale never reads them."""
 
 from functools import partial
 from uuid import UUID
@@ -84,10 +84,13 @@ def _bucketed(buckets: int, batch: pa.RecordBatch) -> pa.Table:
     return pa.Table.from_arrays([*batch.columns, to_arrow(np.fmod(tokens, buckets))], schema=_SUBJECTS)
 
 
+def _lines(text: str | None) -> list[str]:
+    return text.split("\n") if text else []
+
+
 def _insert(connection: Connection, generation: UUID, table: str, group: pa.Table) -> None:
     """Write one partition, whose last two columns are the lists."""
     insert = f"INSERT INTO {{keyspace}}.{table} (generation, {', '.join(group.column_names)})"
     *keys, asserted, inferred = (column.to_pylist() for column in group.columns)
-    lists = ((text.split("\n") if text else [] for text in column) for column in (asserted, inferred))
-    rows = zip([generation] * len(group), *keys, *lists, strict=True)
+    rows = zip([generation] * len(group), *keys, map(_lines, asserted), map(_lines, inferred), strict=True)
     connection.write(f"{insert} VALUES (?{', ?' * group.num_columns})", rows)

@@ -7,17 +7,17 @@ from graphscale.store.cassandra.connection import Connection
 
 FORMAT = 1
 
-# The tables of a result that `chunks` keeps, each with the columns that spread its rows.
+# The tables of a result that `chunks` keeps, with their columns. All but `text` are 64-bit integers.
 KEPT = {
-    "terms": ("id",),
+    "terms": ("id", "text"),
     "triples": ("s", "p", "o"),
-    "individuals": ("x",),
-    "star_sizes": ("star",),
+    "individuals": ("x", "star"),
+    "star_sizes": ("star", "members"),
     "star_classes": ("star", "class"),
-    "aliases": ("x",),
+    "aliases": ("x", "representative"),
     "shared": ("s", "p", "o"),
     "implied": ("s", "p", "o"),
-    "vocabulary": ("id",),
+    "vocabulary": ("id", "text"),
 }
 # A key has at most 65,535 bytes. Longer terms are cut, and told apart by their ids.
 KEY_CHARACTERS = 8000

@@ -62,7 +62,7 @@ class CassandraStore(Store):
         announce_expansion(result)
         log.info("writing to %s", self._address, extra={"passing": True})
         chunks = Chunks(connection, generation)
-        extents = {name: chunks.save(result.graph.engine, name)._asdict() for name in schema.KEPT}
+        extents = {name: extent._asdict() for name, extent in chunks.save(result.graph.engine).items()}
         buckets = listings.write_facts(connection, generation, result)
         listings.write_instances(connection, generation, result)
         metadata = json.loads(replace(result, checkpoint=None).metadata())
@@ -80,12 +80,7 @@ class CassandraStore(Store):
             connection = unless_opened.enter_context(closing(Connection(self._address)))
             generation = read_state(connection).generation if schema.is_set_up(connection) else None
             chunks, extents, metadata = self._manifest(connection, generation)
-            engine = LazyEngine(
-                self.options.memory_limit,
-                extents,
-                lambda engine, name: chunks.fetch(engine, name, extents[name]),
-                connection.close,
-            )
+            engine = LazyEngine(self.options.memory_limit, chunks, extents)
             unless_opened.pop_all()
         return Result.restore(engine, metadata)
 

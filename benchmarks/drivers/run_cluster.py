@@ -1,0 +1,41 @@
+"""graphscale's command line with a 2 GB Spark driver. Prints the seconds of each phase as JSON."""
+
+import json
+import os
+import sys
+import time
+from collections import defaultdict
+from typing import Any
+
+from graphscale.cli.main import execute
+from graphscale.prover.horn import HornProver
+from graphscale.refine import run
+from graphscale.store.cassandra import CassandraStore
+
+seconds = defaultdict[str, float](float)
+
+
+def measure(phase: str, owner: object, name: str) -> None:
+    function = getattr(owner, name)
+
+    def timed(*arguments: Any, **options: Any) -> Any:
+        start = time.perf_counter()
+        try:
+            return function(*arguments, **options)
+        finally:
+            seconds[phase] += time.perf_counter() - start
+
+    setattr(owner, name, timed)
+
+
+if __name__ == "__main__":
+    os.environ["PYSPARK_SUBMIT_ARGS"] = "--driver-memory 2g pyspark-shell"
+    measure("start", run, "start_engine")
+    measure("load", run, "read")
+    measure("abstract", run, "reason")
+    measure("prove", HornProver, "prove")
+    measure("write-back", CassandraStore, "save")
+    status = execute(sys.argv[1:])
+    seconds["abstract"] -= seconds["prove"]
+    print(json.dumps(seconds))
+    sys.exit(status)
