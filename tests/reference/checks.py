@@ -17,7 +17,9 @@ def seeds(variable, default):
 def against_chase(axioms, folder, seed):
     answer = product.run(axioms, folder)
     faults = bounds(axioms).faults(answer.facts)
-    if not answer.complete and chase(axioms).finished:
+    # Facets can leave a choice among few values, which is not Horn. The chase does not see that; the product must.
+    choice = "withRestrictions" in compact(axioms) and all("over data values" in why for why in answer.reasons)
+    if not answer.complete and not choice and chase(axioms).finished:
         faults["incomplete"] = "the report says complete: false"
     return faults
 

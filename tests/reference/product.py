@@ -19,6 +19,7 @@ _NAMESPACES = ("http://example.com/x#", "https://example.net/a/b/", "urn:example
 class Answer(NamedTuple):
     facts: frozenset | str
     complete: bool
+    reasons: tuple = ()
 
 
 def run(axioms, folder):
@@ -63,8 +64,9 @@ def _inseparable(quads):
 
 def _materialize(paths, names):
     try:
-        with graphscale.materialize(*paths) as kb:
-            return Answer(frozenset(_facts(kb.triples(), names)), kb.report["complete"])
+        with graphscale.materialize(*paths, prover="horn") as kb:
+            reasons = tuple(gap["reason"] for gap in kb.report["unhandled"])
+            return Answer(frozenset(_facts(kb.triples(), names)), kb.report["complete"], reasons)
     except graphscale.InconsistentError:
         return Answer(INCONSISTENT, True)
 
