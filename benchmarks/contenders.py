@@ -27,15 +27,18 @@ def graphscale(name: str, *options: str) -> Contender:
     return Contender(name, command, f"run with `{' '.join(options)}`." if options else "")
 
 
-def _sparq(inputs: Inputs, folder: Path) -> Command:
+def _joined(inputs: Inputs) -> Path:
     def join(path: Path) -> None:
         with path.open("wb") as out:
             for part in data.as_ntriples(inputs):
                 with part.open("rb") as source:
                     shutil.copyfileobj(source, out)
 
-    joined = data.cached("+".join(path.stem for path in inputs) + ".nt", join)
-    return [peer_python(), DRIVERS / "run_sparq.py", joined]
+    return data.cached("+".join(path.stem for path in inputs) + ".nt", join)
+
+
+def _sparq(inputs: Inputs, folder: Path) -> Command:
+    return [peer_python(), DRIVERS / "run_sparq.py", _joined(inputs)]
 
 
 def _nemo(inputs: Inputs, folder: Path) -> Command:
@@ -47,15 +50,34 @@ def _nemo(inputs: Inputs, folder: Path) -> Command:
 
 
 def _reasonable(inputs: Inputs, folder: Path) -> Command:
-    return [peer_python(), DRIVERS / "run_reasonable.py", *inputs]
+    return [peer_python(), DRIVERS / "run_reasonable.py", *_without_rdfxml(inputs)]
+
+
+def _reasonable_writing(inputs: Inputs, folder: Path) -> Command:
+    return [peer_python(), DRIVERS / "run_reasonable.py", "-o", folder / OUTPUT, *_without_rdfxml(inputs)]
+
+
+def _without_rdfxml(inputs: Inputs) -> Inputs:
+    return [data.as_ntriples([path])[0] if path.suffix == ".owl" else path for path in inputs]
 
 
 GRAPHSCALE = graphscale("graphscale")
 SPARQ = Contender(
     "sparq-rdf",
     _sparq,
-    "OWL 2 RL. It cannot write just the inferred triples, so it is timed without writing, which favours it. "
+    "OWL 2 RL. It is timed without writing anything, which favours it. "
     "It loads one file and no RDF/XML, so ontology and data are joined as N-Triples beforehand, untimed.",
+)
+SPARQ_WRITING = Contender(
+    "sparq-rdf-writing",
+    lambda inputs, folder: [*_sparq(inputs, folder), folder / OUTPUT],
+    "sparq-rdf, which then writes its inferred triples, as graphscale does. It has no serialiser, so the JSON "
+    "answer for each class and property that has grown is rewritten as N-Triples.",
+)
+REASONABLE_WRITING = Contender(
+    "reasonable-writing",
+    _reasonable_writing,
+    "reasonable, which then writes its inferred triples, as graphscale does: all its triples less its base triples.",
 )
 NEMO = Contender(
     "nemo-python",

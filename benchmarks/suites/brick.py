@@ -1,7 +1,7 @@
 """Brick with one building: a large ontology over little data."""
 
 from benchmarks import checks, data, targets
-from benchmarks.contenders import GRAPHSCALE, REASONABLE
+from benchmarks.contenders import GRAPHSCALE, REASONABLE, REASONABLE_WRITING
 from benchmarks.model import Inputs, Row, Suite
 
 
@@ -11,8 +11,12 @@ def inputs() -> Inputs:
 
 SUITE = Suite(
     "Brick",
-    [Row("soda-hall", GRAPHSCALE, inputs, checks.reported(consistent=True)), Row("soda-hall", REASONABLE, inputs)],
-    [targets.faster("soda-hall", [REASONABLE])],
+    [
+        Row("soda-hall", GRAPHSCALE, inputs, checks.reported(consistent=True)),
+        Row("soda-hall", REASONABLE, inputs),
+        Row("soda-hall", REASONABLE_WRITING, inputs),
+    ],
+    [targets.faster("soda-hall", [peer]) for peer in (REASONABLE_WRITING, REASONABLE)],
     needs_shared=True,
     note="Brick 1.1 with Soda Hall. Only the report is checked here; the corpus checks the facts.",
 )

@@ -3,13 +3,15 @@
 from functools import partial
 from pathlib import Path
 
+import pyoxigraph as ox
+
 from benchmarks import checks, data, targets
-from benchmarks.contenders import GRAPHSCALE, NEMO, SPARQ, graphscale
-from benchmarks.model import Contender, Inputs, Row, Suite
+from benchmarks.contenders import GRAPHSCALE, NEMO, SPARQ, SPARQ_WRITING, graphscale
+from benchmarks.model import Check, Contender, Inputs, Row, Suite
 
 FOLDER = data.SHARED / "benchmarks"
 LIMITED = graphscale("graphscale-1gb", "--memory-limit", "1GB")
-PEERS = [SPARQ, NEMO]
+PEERS = [SPARQ, SPARQ_WRITING, NEMO]
 CASES = ["lubm1", "lubm10", "lubm80"]
 
 
@@ -26,19 +28,36 @@ def _write_lubm1(path: Path) -> None:
         out.writelines(line for line in lines if not line.startswith(b"<> "))
 
 
-def _row(case: str, contender: Contender) -> Row:
-    check = checks.all_of(
-        checks.reported(consistent=True, complete=True), checks.counted(FOLDER / "lubm-counts.tsv", case)
+def _as_turtle(case: str) -> Inputs:
+    ontology, facts = inputs(case)
+
+    def write(path: Path) -> None:
+        prefixes = {"ub": "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"}
+        ox.serialize(ox.parse(path=facts), path, ox.RdfFormat.TURTLE, prefixes=prefixes)
+
+    return [ontology, data.cached(f"{case}.ttl", write)]
+
+
+def _check(case: str) -> Check:
+    counted = checks.counted(FOLDER / "lubm-counts.tsv", case)
+    # The asserted facts are counted in N-Triples, whichever syntax the run has read.
+    return checks.all_of(
+        checks.reported(consistent=True, complete=True), lambda _, folder: counted(inputs(case), folder)
     )
-    return Row(case, contender, partial(inputs, case), None if contender in PEERS else check)
+
+
+def _row(case: str, contender: Contender) -> Row:
+    return Row(case, contender, partial(inputs, case), None if contender in PEERS else _check(case))
 
 
 SUITE = Suite(
     "LUBM",
-    [_row(case, contender) for case in CASES for contender in (GRAPHSCALE, *PEERS)] + [_row("lubm80", LIMITED)],
+    [_row(case, contender) for case in CASES for contender in (GRAPHSCALE, *PEERS)]
+    + [_row("lubm80", LIMITED), Row("lubm10-turtle", GRAPHSCALE, partial(_as_turtle, "lubm10"), _check("lubm10"))],
     [
         *(targets.right(case, "every count right, reported complete") for case in CASES),
-        targets.faster("lubm80", PEERS, 5),
+        targets.faster("lubm80", [SPARQ_WRITING, NEMO], 5),
+        targets.faster("lubm80", [SPARQ], 5),
         targets.memory("lubm80", 2.5),
         targets.right("lubm80", "finishes with `--memory-limit 1GB`", LIMITED),
         targets.linear("lubm10", "lubm80"),
