@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import rdflib
     from rdflib.term import Identifier
 
+    from graphscale.explain import Explanation
     from graphscale.store.result import Result
 
 
@@ -70,6 +71,13 @@ class KnowledgeBase:
         from graphscale.query.sparql import answer
 
         return as_rdflib(answer(self._result, sparql), self._result.graph.prefixes)
+
+    def explain(self, s: str, p: str, o: str) -> Explanation | None:
+        """The asserted facts and the axioms that a fact follows from, or None if it is not in the result."""
+        from graphscale.explain import explain
+        from graphscale.query.names import find_term
+
+        return explain(self._result, *(find_term(self._result, name) for name in (s, p, o)))
 
     def triples(self, inferred_only: bool = False) -> Iterator[tuple[Identifier, Identifier, Identifier]]:
         """Each triple once, in no order."""

@@ -40,7 +40,7 @@ class Queries:
 
     def path(self, p):
         q = self.rng.choice(self.triples)[1]
-        return self.rng.choice([f"{p}+", f"({p}|^{q})+", f"^{p}", f"{p}/{q}*", f"({p}/^{p})+", f"!({q})", f"{p}/^{p}"])
+        return self.rng.choice([f"{p}+", f"({p}|^{q})+", f"^{p}", f"{p}/{q}*", f"({p}/^{p})+", f"{p}/^{p}"])
 
     def triple(self):
         near = [triple for triple in self.triples if triple[0] in self.binding or triple[2] in self.binding]
@@ -163,6 +163,8 @@ def test_queries_agree_with_pyoxigraph(seed, tmp_path):
         "SELECT * { ?s x:n ?n } ORDER BY ?s ?n VALUES (?n ?z) { (1 'one') (10 UNDEF) }",
         "SELECT (COUNT(*) AS ?c) { ?s x:p* ?o }",
         "SELECT ?o { x:k x:q? ?o } ORDER BY ?o",
+        "SELECT ?o { x:k !(a|x:n|x:t) ?o FILTER(isIRI(?o)) } ORDER BY ?o",
+        "SELECT ?o { x:k (x:p|x:q) ?o } ORDER BY ?o",
         "SELECT ?p { x:j ?p x:i } ORDER BY ?p",
     ],
 )

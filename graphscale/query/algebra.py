@@ -6,10 +6,11 @@ rdflib's own operators would ask the engine once for each solution, and can be r
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
-from rdflib import Variable
+from rdflib import URIRef, Variable
 from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.plugins.sparql.sparql import FrozenBindings, QueryContext
 from rdflib.term import Identifier
@@ -146,9 +147,11 @@ class Evaluator:
         groups: dict[tuple[Identifier | None, ...], list[Any]] = defaultdict(list, {} if keys else {(): []})
         for solution in self._solutions(rows, [keys, part.A], _Scope()):
             groups[tuple(evaluate(key, solution) for key in keys)].append(solution)
-        found = []
+        found: list[Row] = []
         for values, group in groups.items():
-            row = {key: value for key, value in zip(keys, values, strict=True) if isinstance(key, Variable)}
+            row: dict[Identifier, Any] = {
+                key: value for key, value in zip(keys, values, strict=True) if isinstance(key, Variable)
+            }
             row |= {each.res: aggregate(each, group) for each in part.A}
             found.append({variable: value for variable, value in row.items() if value is not None})
         return found
@@ -161,9 +164,8 @@ class Evaluator:
 
 def terms_of(column: pa.ChunkedArray) -> list[Any]:
     """rdflib's terms for a column of texts, and None for each null."""
-    texts = column.to_pylist()
-    terms = {text: text and to_rdflib(text) for text in set(texts)}
-    return list(map(terms.get, texts))
+    new, other = str.__new__, cache(to_rdflib)  # URIRef() would check each IRI again, at thrice the cost
+    return [text and (new(URIRef, text[1:-1]) if text[0] == "<" else other(text)) for text in column.to_pylist()]
 
 
 def _needed(algebra: CompValue) -> set[Variable]:

@@ -52,7 +52,7 @@ def rank(term: Identifier | None) -> tuple[int, Any]:
 
 def aggregate(call: Any, group: Sequence[Any]) -> Identifier | None:
     """rdflib's own pass over errors in a sum, and turn the least of some IRIs into a literal."""
-    values = group if call.vars == "*" else [evaluate(call.vars, solution) for solution in group]
+    values: Sequence[Any] = group if call.vars == "*" else [evaluate(call.vars, solution) for solution in group]
     values = list(dict.fromkeys(values)) if call.distinct else values
     terms = [term for term in values if term is not None]
     match call.name.removeprefix("Aggregate_"):

@@ -132,7 +132,7 @@ class Join:
             return f"SELECT a.s, b.o FROM ({first}) a JOIN ({rest}) b ON a.o = b.s"
         if isinstance(path, NegatedPath):
             excluded = among("p", (self._id(URIRef(str(iri))) for iri in path.args))
-            return f"SELECT DISTINCT s, o FROM ({facts(self._result)}) f WHERE NOT {excluded}"
+            return f"SELECT s, o FROM ({facts(self._result)}) f WHERE NOT {excluded}"
         if isinstance(path, MulPath):
             return self._repeated(path, start, end)
         return f"SELECT s, o FROM ({facts(self._result, spell(path))}) f"

@@ -29,13 +29,13 @@ def answer(result: Result, text: str) -> Answer:
         return Answer(form, _table(["subject", "predicate", "object"], list(dict.fromkeys(triples))))
     variables = query.variables if form == "SELECT" else []
     names = list(map(str, variables))
-    if (table := _in_engine(result, algebra.p, variables)) is None:
+    if (table := _in_engine(result, algebra.p, variables, form == "ASK")) is None:
         rows = Evaluator(result, query).solve(algebra.p)
         table = _table(names, [tuple(map(row.get, variables)) for row in rows])
     return Answer(form, table.rename_columns(names) if names else table)
 
 
-def _in_engine(result: Result, part: Any, variables: list[Variable]) -> pa.Table | None:
+def _in_engine(result: Result, part: Any, variables: list[Variable], is_ask: bool) -> pa.Table | None:
     """The answer to a query that is one pattern with DISTINCT or LIMIT at most. It needs no Python object a row."""
     offset, limit = 0, None
     if part.name == "Slice":
@@ -44,6 +44,8 @@ def _in_engine(result: Result, part: Any, variables: list[Variable]) -> pa.Table
         part = part.p
     if part.p.name != "BGP":
         return None
+    if is_ask and limit is None:
+        limit = 1
     return Join(result, part.p.triples, {}).texts(variables, distinct, offset, limit)
 
 

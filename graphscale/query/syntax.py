@@ -7,12 +7,13 @@ that is global, so the text and the tree are adjusted instead.
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
-from urllib.parse import urljoin
 
+import pyoxigraph as ox
 from pyparsing import ParseBaseException
 from rdflib import XSD, Literal, URIRef, Variable
 from rdflib.plugins.sparql import parser
 from rdflib.plugins.sparql.algebra import translateQuery, traverse
+from rdflib.plugins.sparql.operators import _CUSTOM_FUNCTIONS
 from rdflib.plugins.sparql.parserutils import CompValue, Expr
 from rdflib.plugins.sparql.sparql import Prologue
 
@@ -124,14 +125,18 @@ class _Translator:
         return token[0].replace("\t", r"\t") if token["string"] else token[0]
 
     def _iri(self, iri: str) -> URIRef:
-        if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", iri) or not self._base:
-            return URIRef(iri)
-        return URIRef(urljoin(self._base, iri) + "#" * iri.endswith("#"))
+        """Resolved against BASE. One that is not valid could match nothing, and could not be written."""
+        header = f"@base <{self._base}> ." if self._base else ""
+        try:
+            [statement] = ox.parse(f"{header} <{iri}> a <urn:x> .", ox.RdfFormat.TURTLE)
+        except (SyntaxError, ValueError):
+            raise InputError("query", f"<{iri}> is not a valid absolute IRI") from None
+        return URIRef(str(statement.subject)[1:-1])
 
     def _adjust(self, node: Any) -> Any:
         if isinstance(node, URIRef):
             return self._iri(node)
-        if isinstance(node, Literal) and node.datatype == XSD.integer:
+        if isinstance(node, Literal) and node.datatype == XSD.integer and abs(node.value) >= _FIRST_MARK:
             token = self._numerals[abs(node.value) - _FIRST_MARK]
             # The minus of `?x -1` is an operator.
             sign = token["sign"] if node.value < 0 or token["sign"] == "+" else ""
@@ -147,8 +152,8 @@ class _Translator:
                     raise InputError("query", f"the prefix {prefix}: is not declared")
                 return URIRef(f"{self._prefixes[prefix]}{(node.localname or '').replace(chr(92), '')}")
             case "literal":
-                datatype = None if node.datatype == XSD.string else node.datatype
-                return Literal(str(node.string), node.lang and node.lang.lower(), datatype, normalize=False)
+                typed = None if node.datatype == XSD.string else node.datatype
+                return Literal(str(node.string), node.lang and node.lang.lower(), typed, normalize=False)
             case "Builtin_EXISTS" | "Builtin_NOTEXISTS":
                 ask: Any = [[], CompValue("AskQuery", where=node.graph)]
                 return Exists(translateQuery(ask).algebra.p.p, node.name == "Builtin_NOTEXISTS")
@@ -163,8 +168,6 @@ class _Translator:
 
 def _check_function(iri: URIRef) -> None:
     """An unknown function is an error in each solution, which would look like an empty answer."""
-    from rdflib.plugins.sparql.operators import _CUSTOM_FUNCTIONS
-
     if iri not in _CUSTOM_FUNCTIONS:
         raise InputError("query", f"the function <{iri}> is not known")
 
