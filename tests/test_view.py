@@ -23,10 +23,10 @@ def view(store, output):
     return execute(["view", "--store", str(store), "-o", str(output)])
 
 
-def page_of(folder, *inputs):
+def page_of(folder, *inputs, prover="horn"):
     """An input is a path, or Turtle without its prefixes."""
     paths = [write(folder / "input.ttl", OWN_PREFIXES + each) if isinstance(each, str) else each for each in inputs]
-    graphscale.materialize(*paths, store=folder / "kb").close()
+    graphscale.materialize(*paths, store=folder / "kb", prover=prover).close()
     assert view(folder / "kb", folder / "page.html") == 0
     return folder / "page.html"
 

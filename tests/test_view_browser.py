@@ -1,10 +1,11 @@
 """The viewer's page as a user works it, in headless Chromium."""
 
 import json
+import shutil
 
 import pytest
 
-from tests.services import shared
+from tests.services import need, shared
 from tests.test_view import DEMO, EXAMPLES, crowd, page_of, some
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
@@ -199,3 +200,13 @@ def test_new_testament_names(visit, tmp_path):
     search(page, "Paul")
     assert texts(page, ".asserted .class") == ["Man"]
     assert "Human" in texts(page, ".inferred .class")
+
+
+def test_a_class_that_only_the_stores_prover_found(visit, tmp_path):
+    need(shutil.which("java"), "Java")
+    body = """:Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] . :Cat rdfs:subClassOf :Animal .
+        :Dog rdfs:subClassOf :Animal . :rex a :Pet ."""
+    page = visit(page_of(tmp_path, body, prover="hermit"))
+    search(page, "rex")
+    assert texts(page, ".inferred .class") == ["Animal"]
+    assert "hermit" in page.locator(".inferred small").text_content()

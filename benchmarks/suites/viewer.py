@@ -20,7 +20,11 @@ CASES: dict[str, Callable[[], Inputs]] = {
 
 
 def _write(inputs: Inputs, folder: Path) -> Command:
-    subprocess.run([SCRIPT, "materialize", *inputs, "--store", folder / "store"], check=True, capture_output=True)
+    subprocess.run(
+        [SCRIPT, "materialize", *inputs, "--prover", "horn", "--store", folder / "store"],
+        check=True,
+        capture_output=True,
+    )
     return [SCRIPT, "view", "--store", folder / "store", "-o", folder / "page.html"]
 
 

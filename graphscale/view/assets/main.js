@@ -21,7 +21,7 @@
   function story() {
     const [round, before] = [currentRound(), rounds[view.round - 1]];
     const now = counted(round.allStars, "star");
-    const end = view.round === rounds.length - 1 ? " Nothing more follows." : "";
+    const end = view.round === rounds.length - 1 ? " This is the last round." : "";
     if (!before) return `What is asserted sorts the individuals into ${now}.${end}`;
     const since = round.number > before.number + 1 ? `Since round ${before.number}, ` : "";
     if (!round.moved) return `${since}${since ? "n" : "N"}o individual changed its star.${end}`;
