@@ -82,6 +82,7 @@ class DLOntology:
         self._statements = {each: constraints_of(each) for axiom in ontology.axioms for each in axiom.statements}
         parts = [part for found in self._statements.values() for part in found]
         self.individuals = {term for part in parts if isinstance(part, OneOf) for term in part.terms}
+        self.classes = {part.term for part in parts if isinstance(part, Class)}
         self.keys = [each for each in self._statements if isinstance(each, HasKey)]
         # Whether the facts about one individual can matter to another to which no property leads.
         self.is_global = bool(self.individuals or self.keys) or Property(OWL.topObjectProperty) in ontology.properties
@@ -108,7 +109,7 @@ class DLOntology:
 
     def possible_values(self, given: set[tuple[Property, Value]]) -> set[tuple[Property, Value]]:
         """The values that an existential restriction may turn out to stand for, given those in the data."""
-        found = set()
+        found: set[tuple[Property, Value]] = set()
         for needed in {part for part in self._on_values if isinstance(part, AtLeast)}:
             supers = self._supers(needed.property)
             above = [part for part in self._on_values if part.property in supers]
@@ -128,7 +129,7 @@ class DLOntology:
         return found
 
     def _restricted(self) -> set[Property]:
-        found = set()
+        found: set[Property] = set()
         for statement, constraints in self._statements.items():
             if isinstance(statement, HasKey | DisjointProperties):
                 found.update(statement.properties)

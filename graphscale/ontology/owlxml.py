@@ -38,6 +38,7 @@ from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 
 NAMESPACE = "http://graphscale.invalid/#"
 THING, NOTHING = "Thing", "Nothing"
+SAME = "r"  # a property that is in no statement
 
 _KINDS = {"c": "Class", "r": "ObjectProperty", "d": "DataProperty", "i": "NamedIndividual"}
 _BUILT_IN = {OWL.topObjectProperty, OWL.bottomObjectProperty, OWL.bottomDataProperty}
@@ -70,7 +71,6 @@ class Document:
     """
 
     def __init__(self) -> None:
-        self.has_values = False  # whether it has data properties or keys
         self._axioms: list[str] = []
         self._names: dict[tuple[str, Hashable], str] = {}
 
@@ -84,8 +84,12 @@ class Document:
     def axioms(self) -> str:
         return "\n".join([*(element("Declaration", entity(name)) for name in self._names.values()), *self._axioms])
 
-    def text(self) -> str:
-        return f'<owl:Ontology xmlns:owl="{OWL.iri}" ontologyIRI="{NAMESPACE[:-1]}">{self.axioms()}</owl:Ontology>'
+    def text(self, with_same: bool = False) -> str:
+        """`with_same` relates each individual to itself by `SAME`, so that its values are the individual's equals."""
+        parts = [self.axioms(), element("Declaration", entity(SAME))]
+        for name in self.names("i") if with_same else ():
+            parts.append(element("ObjectPropertyAssertion", entity(SAME), entity(name), entity(name)))
+        return f'<owl:Ontology xmlns:owl="{OWL.iri}" ontologyIRI="{NAMESPACE[:-1]}">{"".join(parts)}</owl:Ontology>'
 
     def add(self, statement: Statement) -> None:
         """Raises `Unwritable`, and then adds no axiom."""
@@ -112,7 +116,6 @@ class Document:
             case HasKey(owner, properties, named_only):
                 if not named_only:
                     raise Unwritable
-                self.has_values = True
                 ordered = sorted(properties, key=lambda property: property.data)
                 self._put("HasKey", self._class(nnf(owner)), *map(self._property, ordered))
             case DifferentIndividuals(individuals) if len(individuals) > 1:
@@ -137,7 +140,6 @@ class Document:
         return entity(self.name("i", term))
 
     def _property(self, property: Property) -> str:
-        self.has_values |= property.data
         if property.term == OWL.topDataProperty:
             raise Unwritable
         if property.term in _BUILT_IN:

@@ -117,7 +117,7 @@ class ExternalProver:
         missed = by_rules.classes - centre
         for role, atoms in answers.items():
             # A leaf that cannot exist is told what the rules say, and then has the clash in its own star.
-            if atoms is not None:
+            if role is not None and atoms is not None:
                 missed |= (told := leaves.get(role, frozenset())) - atoms
                 leaves[role] = atoms | told if may_lack else atoms
         if missed and not may_lack:

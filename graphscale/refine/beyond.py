@@ -11,6 +11,7 @@ from graphscale.ontology.axioms import Axiom, Gap, Ontology, SubClassOf
 from graphscale.ontology.clauses import THING
 from graphscale.ontology.dl import DLOntology
 from graphscale.ontology.expressions import BOTTOM, TOP, Class, Expression
+from graphscale.ontology.horn import gaps_of
 from graphscale.ontology.owlxml import NOTHING, Document, Unwritable
 from graphscale.ontology.owlxml import THING as EVERYTHING
 from graphscale.ontology.paths import is_reported
@@ -35,6 +36,7 @@ class Beyond:
         """With a reasoner `named` by the user, only that one is asked, and its failure is an error."""
         self._first, self._named, self._deadline = first, named, time.monotonic() + seconds
         self._ontology = DLOntology(first.ontology, first.state.clauses)
+        self._is_horn = not any(gap for axiom in first.ontology.axioms for gap in gaps_of(axiom))
         self._names: list[str] = []
         self._contributors: set[str] = set()
         self._warnings: list[str] = []
@@ -45,15 +47,19 @@ class Beyond:
             return result
         self._names = [self._named] if self._named else installed()
         if not self._names:
-            result.report["warnings"].append(_HINT)
+            result.report["warnings"] += [] if self._is_horn else [_HINT]
             return result
+        clauses = self._first.state.clauses
+        for term in sorted(self._ontology.classes - clauses.classes.keys()):  # in no Horn part of any axiom
+            clauses.classes[term] = clauses.atom()
         try:
-            result = self._decide_data(result, gaps) or self._classify(result, saturate)
+            result = self._decide_data(result, gaps) or (result if self._is_horn else self._classify(result, saturate))
         except InconsistentError as error:
             self._sign(error.report)
             raise
         self._sign(result.report)
-        result.checkpoint = None  # more facts call for the reasoners again
+        if self._contributors or not self._is_horn:
+            result.checkpoint = None  # more facts call for the reasoners again
         return result
 
     def _closable(self) -> set[Gap]:
@@ -73,6 +79,8 @@ class Beyond:
             question = Question(first.state, self._ontology)
         except Unwritable:
             return None
+        if self._is_horn and not question.is_whole:
+            return None  # what the rules are in doubt about is just what a reasoner cannot be told
         seconds = _SHARE_FOR_DATA * self._time_left()
         verdict = self._consult("decide the data", question.document, True, seconds, question.news)
         settled = gaps if verdict.exact and question.is_whole else set()
@@ -90,9 +98,7 @@ class Beyond:
         document, clauses = new_document(), self._first.state.clauses
         self._ontology.write(document)
         named = {name: term for name, term in document.names("c").items() if is_reported(term)}
-        atoms = {EVERYTHING: THING} | {
-            name: clauses.classes[term] for name, term in named.items() if term in clauses.classes
-        }
+        atoms = {EVERYTHING: THING} | {name: clauses.classes[term] for name, term in named.items()}
         # With a prover of its own, since the loop's has learnt from the data.
         found = HornProver(clauses).prove([Signature(frozenset({THING, atom})) for atom in atoms.values()])
         known = {
@@ -113,7 +119,8 @@ class Beyond:
         verdict = self._consult("classify the ontology", document, False, max(seconds, self._time_left() / 4), news)
         if not verdict.facts:
             return result
-        classes: dict[str, Expression] = {EVERYTHING: TOP, NOTHING: BOTTOM} | {n: Class(t) for n, t in named.items()}
+        classes: dict[str, Expression] = {EVERYTHING: TOP, NOTHING: BOTTOM}
+        classes |= {name: Class(term) for name, term in named.items()}
         pairs = [(classes[sub], classes[sup]) for sub, _, sup in sorted(verdict.facts)]
         axioms = [Axiom("{} SubClassOf {}", pair, (SubClassOf(*pair),)) for pair in pairs]
         return saturate(replace(self._first.ontology, axioms=[*self._first.ontology.axioms, *axioms]))
@@ -125,8 +132,8 @@ class Beyond:
         verdict = consult(self._names, document, realise, seconds, news)
         if verdict.failed and self._named:
             raise ReasonerError(verdict.trouble)
-        if verdict.trouble:
-            self._warnings.append(f"the DL reasoners could not {task}: {verdict.trouble}")
+        if verdict.trouble and (realise or not verdict.reasoners):
+            self._warnings.append(f"the DL reasoners could not fully {task}: {verdict.trouble}")
         self._contributors.update(verdict.reasoners)
         if verdict.facts is None:
             cause = Axiom(f"all the axioms at once, as found by {' and '.join(verdict.reasoners)}", (), ())

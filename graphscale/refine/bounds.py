@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from graphscale.ontology.axioms import HasKey, Ontology, Usage
 from graphscale.ontology.clauses import Clauses
+from graphscale.ontology.dl import DLOntology
 from graphscale.ontology.normalise import normalise
 from graphscale.ontology.paths import is_reported
 from graphscale.ontology.strengthen import strengthen
@@ -31,6 +32,7 @@ class _Unbounded(Exception):
 def add_bounds(result: Result, ontology: Ontology, clauses: Clauses, usage: Usage) -> None:
     graph, report = result.graph, result.report
     properties = {OWL.sameAs, *(each.term for each in ontology.properties if is_reported(each.term))}
+    classes = result.classes | set(filter(is_reported, DLOntology(ontology, clauses).classes))
     certain = _count(graph)
     possible, unbounded = certain, set[str]()
     if not report["complete"]:
@@ -39,7 +41,7 @@ def add_bounds(result: Result, ontology: Ontology, clauses: Clauses, usage: Usag
             possible, unbounded = _upper_bound(graph, ontology, clauses, usage)
         except _Unbounded as cause:
             report["warnings"].append(f"there is no upper bound, because {cause}")
-            unbounded = result.classes | properties
+            unbounded = classes | properties
 
     def bound(term: str, is_class: bool) -> Bound:
         key = is_class, graph.ids(term)
@@ -47,7 +49,7 @@ def add_bounds(result: Result, ontology: Ontology, clauses: Clauses, usage: Usag
         return Bound(certain=certain[key], possible=most, exact=most == certain[key])
 
     report["bounds"] = Bounds(
-        classes={term: bound(term, True) for term in sorted(result.classes)},
+        classes={term: bound(term, True) for term in sorted(classes)},
         properties={term: bound(term, False) for term in sorted(properties)},
     )
 

@@ -1,16 +1,13 @@
 """Puts the data itself to DL reasoners, one part of each shape, and tells the loop what they find.
 
-Reasoners list classes and object properties. The rest is asked through those:
-
-    a = b       a fresh property relates each individual to itself, and so to its equals
-    d(a, v)     a fresh class holds whatever has the value v
+Reasoners do not list the values of data properties, so each possible value gets a class of whatever has it.
 """
 
 from graphscale.ontology.axioms import DifferentIndividuals, SubClassOf
 from graphscale.ontology.clauses import THING
 from graphscale.ontology.dl import NAMED, DLOntology
 from graphscale.ontology.expressions import BOTTOM, TOP, AtLeast, Class, OneOf, Property
-from graphscale.ontology.owlxml import Unwritable
+from graphscale.ontology.owlxml import SAME, Unwritable
 from graphscale.ontology.paths import is_reported
 from graphscale.ontology.values import Value, value_of
 from graphscale.prover.reasoners.base import IS_A, Fact, new_document
@@ -20,7 +17,7 @@ from graphscale.rdf.vocabulary import OWL
 from graphscale.refine.parts import ANY_VALUE, DIFFERENT
 from graphscale.refine.state import State
 
-_SAME = Property("_:same")
+_SAME = Property(OWL.sameAs)
 _MOST_VALUES = 2_000
 
 # x, then a class, a property or `_SAME`, then the value if there is one.
@@ -43,11 +40,8 @@ class Question:
         ids = state.graph.ids
         self._individuals = {name: ids(term) for name, term in document.names("i").items() if term in self._originals}
         self._classes = {name: term for name, term in document.names("c").items() if is_reported(term)}
-        self._properties = {
-            name: Property(term)
-            for name, term in document.names("r").items()
-            if is_reported(term) or term == _SAME.term
-        }
+        self._properties = {name: Property(term) for name, term in document.names("r").items() if is_reported(term)}
+        self._properties[SAME] = _SAME
 
     def _put_facts(self) -> None:
         state, document, ontology = self._state, self.document, self._ontology
@@ -62,7 +56,7 @@ class Question:
         self._originals = {text[x] for x, _ in members}
         terms = {atom: term for term, atom in clauses.classes.items() if atom != THING}
         for x, star in members:
-            document.assert_property(text[x], _SAME, text[x])
+            document.assert_class(text[x], TOP)
             self._known.add((x, _SAME, x))
             for atom in sorted(state.abstraction.stars[star].signature.classes & terms.keys()):
                 document.assert_class(text[x], Class(terms[atom]))
@@ -75,7 +69,7 @@ class Question:
             document.add(SubClassOf(Class(OWL.Nothing), BOTTOM))
         for x, representative in aliases:
             document.assert_same([text[x], text[representative]])
-        given = set()
+        given: set[tuple[Property, Value]] = set()
         for x, role, y in links:
             if role == DIFFERENT:
                 document.add(DifferentIndividuals((text[x], text[y])))

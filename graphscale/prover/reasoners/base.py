@@ -14,6 +14,7 @@ from graphscale.prover.reasoners.processes import Processes
 from graphscale.rdf.vocabulary import OWL
 
 # In a document's numbered names: (class, IS_A, class), (individual, IS_A, class), (individual, property, individual).
+# The property `SAME` stands for equality.
 Fact = tuple[str, str, str]
 IS_A = "a"
 
@@ -26,7 +27,6 @@ class ReasonerError(GraphscaleError):
 
 class Reasoner(ABC):
     name: str
-    knows_values = True  # whether it claims to be complete for datatypes and keys
 
     def __init__(self) -> None:
         self.processes = Processes()

@@ -34,7 +34,7 @@ class HermiT(Reasoner):
             session = self._idle[realise].pop()
         except IndexError:
             session = _Session(self.processes, [*self._command, "--verbose=1", "-cOIY" if realise else "-c", "-k"])
-        lines = session.answer(document.text(), deadline)
+        lines = session.answer(document.text(with_same=realise), deadline)
         if lines is None:
             return None
         if session.files:
@@ -62,7 +62,7 @@ class _Session:
         else:
             question.replace(file)
             self._process = self._processes.start(self._command, self._folder)
-        lines = []
+        lines: list[str] = []
         for line in self._process.lines(deadline):
             if self.files and line == f"Processing {self.files[0].as_uri()}":
                 return lines

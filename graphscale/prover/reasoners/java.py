@@ -7,7 +7,13 @@ from pathlib import Path
 
 from graphscale.prover.reasoners.base import ReasonerError
 
-_OPTIONS = ("-Xss256m", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Dfile.encoding=UTF-8")
+_OPTIONS = (
+    "-Xss256m",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+    "-XX:TieredStopAtLevel=1",  # most questions are answered before the optimising compiler would pay
+    "-Dfile.encoding=UTF-8",
+)
 
 
 def java(reasoner: str, *classpath: str) -> list[str]:

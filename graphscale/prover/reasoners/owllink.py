@@ -6,39 +6,32 @@ import uuid
 from abc import abstractmethod
 from collections.abc import Iterator
 from http.client import HTTPException
-from itertools import product
+from itertools import cycle, product
 from urllib.request import Request, urlopen
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from graphscale.ontology.owlxml import NOTHING, Document, entity
+from graphscale.ontology.owlxml import NOTHING, SAME, Document, entity
 from graphscale.prover.reasoners.base import IS_A, Fact, Reasoner, ReasonerError, equivalent, numbered
 from graphscale.rdf.vocabulary import OWL
 
-# Without this, Konclude 0.7 hangs on data in which individuals must be merged.
+# Without this, Konclude 0.7 hangs on some data in which individuals must be merged. With it, it is slow on other data.
 _ONE_GRAPH = "+=Konclude.Calculation.Precomputation.ForceFullCompletionGraphConstruction=true"
 
 
 class OWLlink(Reasoner):
-    knows_values = False
-
     @abstractmethod
     def exchange(self, message: bytes, deadline: float) -> bytes:
         """The response to a request message."""
 
     def run(self, document: Document, realise: bool, deadline: float) -> set[Fact] | None:
         individuals = list(document.names("i")) if realise else []
-        asked = list(product(individuals, [IS_A, *document.names("r")]))
+        asked = list(product(individuals, [IS_A, SAME, *document.names("r")]))
         requests = [
             ("CreateKB", ""),
             ("Tell", document.axioms()),
             ("IsKBSatisfiable", ""),
             ("GetSubClassHierarchy", ""),
-            *(
-                ("GetFlattenedTypes", entity(x))
-                if p == IS_A
-                else ("GetFlattenedObjectPropertyTargets", entity(p) + entity(x))
-                for x, p in asked
-            ),
+            *(_request(x, p) for x, p in asked),
             ("ReleaseKB", ""),
         ]
         responses = self._send(requests, deadline)
@@ -96,25 +89,31 @@ class Konclude(OWLlink):
         super().__init__()
         if not (program := shutil.which("Konclude")):
             raise ReasonerError("konclude is not installed: put `Konclude` on the PATH (Debian: apt install konclude)")
-        self._command = [program, "owllinkfile", "-w", "2", _ONE_GRAPH, "-i", "request.xml", "-o", "response.xml"]
+        self._command = [program, "owllinkfile", "-w", "2", "-i", "request.xml", "-o", "response.xml"]
 
     def exchange(self, message: bytes, deadline: float) -> bytes:
         folder = self.processes.folder()
         (folder / "request.xml").write_bytes(message)
-        # It deadlocks now and then, so it is started again, each time with more patience.
-        patience = 1 + len(message) / 100_000
-        while True:
-            process = self.processes.start(self._command, folder)
+        # It deadlocks now and then, so it is started again, the other way and with more patience.
+        patience = 1 + len(message) / 200_000
+        for settings in cycle([[], [_ONE_GRAPH]]):
+            process = self.processes.start([*self._command, *settings], folder)
             try:
                 process.check(list(process.lines(min(deadline, time.monotonic() + patience))))
                 break
             except TimeoutError:
                 if time.monotonic() >= deadline:
                     raise
-                patience *= 2
+                patience *= 4 if settings else 1
         if not (folder / "response.xml").exists():
             raise OSError("it wrote no answer")
         return (folder / "response.xml").read_bytes()
+
+
+def _request(individual: str, predicate: str) -> tuple[str, str]:
+    if predicate in (IS_A, SAME):
+        return "GetFlattenedTypes" if predicate == IS_A else "GetSameIndividuals", entity(individual)
+    return "GetFlattenedObjectPropertyTargets", entity(predicate) + entity(individual)
 
 
 def _refuse_errors(responses: list[Element]) -> None:

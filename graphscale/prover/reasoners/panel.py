@@ -46,7 +46,7 @@ class Verdict(NamedTuple):
 def consult(
     names: list[str], document: Document, realise: bool, seconds: float, news: Callable[[set[Fact]], set[Fact]]
 ) -> Verdict:
-    """Answers are compared by what `news` keeps of them. A reasoner that has no other beside it is believed."""
+    """Answers are compared by what `news` keeps of them. The facts of a reasoner that is alone are believed."""
     quorum, deadline = min(2, len(names)), time.monotonic() + seconds
     answers: dict[Reasoner, Answer] = {}
     failures: list[str] = []
@@ -81,7 +81,7 @@ def consult(
             else:
                 answers[reasoner] = answer = result
                 if len(agreed := [each for each in answers if answers[each] == answer]) >= quorum:
-                    return _agreement(answer, agreed, document)
+                    return _agreement(answer, sorted(each.name for each in agreed))
                 wanted = max(wanted - 1, 1)
     if len(answers) > 1:
         failures.insert(0, f"{' and '.join(sorted(each.name for each in answers))} disagree")
@@ -92,8 +92,7 @@ def consult(
     )
 
 
-def _agreement(answer: Answer, agreed: list[Reasoner], document: Document) -> Verdict:
-    names = sorted(each.name for each in agreed)
-    if document.has_values and not any(each.knows_values for each in agreed):
-        return Verdict(answer, False, names, f"{names[0]} may miss what follows from data values and keys")
+def _agreement(answer: Answer, names: list[str]) -> Verdict:
+    if len(names) == 1 and answer is not None:
+        return Verdict(answer, False, names, f"no second reasoner confirms that {names[0]} has missed nothing")
     return Verdict(answer, True, names)

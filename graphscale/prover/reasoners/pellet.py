@@ -16,7 +16,7 @@ class Pellet(Reasoner):
 
     def run(self, document: Document, realise: bool, deadline: float) -> set[Fact] | None:
         folder = self.processes.folder()
-        (folder / "question.owx").write_text(document.text(), encoding="utf-8")
+        (folder / "question.owx").write_text(document.text(with_same=realise), encoding="utf-8")
         task = ["realize", "--infer-prop-values"] if realise else ["classify"]
         process = self.processes.start([*self._command, *task, "--loader", "OWLAPIv3", "question.owx"], folder)
         lines = list(process.lines(deadline))
