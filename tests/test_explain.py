@@ -73,8 +73,8 @@ CASES = {
         {"P HasKey id", "x Type P", "x Type B", "y Type P", 'x id "1"^^xsd:integer', 'y id "01"^^xsd:int'},
     ),
     "a nominal that learns from an unconnected individual": (
-        """:A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom [ owl:intersectionOf (:B [ owl:oneOf (:o) ]) ] ] .
-        :x a :A . :o a :C .""",
+        """:A rdfs:subClassOf [ owl:onProperty :r ;
+        owl:someValuesFrom [ owl:intersectionOf (:B [ owl:oneOf (:o) ]) ] ] . :x a :A . :o a :C .""",
         "o a B",
         {"A SubClassOf r some (B and {o})", "x Type A"},
     ),
@@ -130,12 +130,18 @@ def test_a_blank_node_keeps_its_label(why):
 
 
 def test_a_fact_that_is_used_twice_is_explained_once(why):
-    body = """:A rdfs:subClassOf :B . :B rdfs:subClassOf :C, :D .
-        [ owl:intersectionOf (:C :D) ] rdfs:subClassOf :E . :x a :A ."""
-    assert [node.kind for node in nodes(why(body, "x a E")) if node.text == "ex:x Type ex:B"] == [
-        "inferred",
-        "repeated",
+    body = """:A rdfs:subClassOf :B . :B rdfs:subClassOf :C, :D . [ owl:intersectionOf (:P :Q) ] rdfs:subClassOf :R .
+        [ owl:intersectionOf (:C :D :R) ] rdfs:subClassOf :E . :x a :A, :P, :Q ."""
+    kinds = [node.kind for node in nodes(why(body, "x a E")) if node.triple == tuple(terms("x a B"))]
+    assert kinds == ["inferred", "repeated"]
+
+
+def test_a_path_is_walked_without_detours(why):
+    tree = why(":r a owl:TransitiveProperty, owl:SymmetricProperty ." + path(8), "n8 r n0")
+    assert sorted(node.text for node in nodes(tree) if node.kind == "asserted") == [
+        f"ex:n{i} ex:r ex:n{i + 1}" for i in range(8)
     ]
+    assert all(node.kind != "repeated" for node in nodes(tree))
 
 
 @pytest.mark.parametrize("fact", ["tom a Dog", "tom = rex", "tom r rex", "nobody a Animal", 'tom v "1"'])
