@@ -12,11 +12,10 @@ import graphscale
 from graphscale.cli.main import execute
 from graphscale.view import page, scene
 from graphscale.view.replay import MOST_ROUNDS
-from tests.support import EX, PETS, PREFIXES, turtle, write
+from tests.support import PETS, turtle
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 DEMO = EXAMPLES / "ontology.ttl", EXAMPLES / "data.ttl"
-OWN_PREFIXES = PREFIXES.replace(f"@prefix ex: <{EX}> .", "")  # so that names are shown bare
 
 
 def view(store, output):
@@ -25,7 +24,7 @@ def view(store, output):
 
 def page_of(folder, *inputs, prover="horn"):
     """An input is a path, or Turtle without its prefixes."""
-    paths = [write(folder / "input.ttl", OWN_PREFIXES + each) if isinstance(each, str) else each for each in inputs]
+    paths = [turtle(folder / "input.ttl", each) if isinstance(each, str) else each for each in inputs]
     graphscale.materialize(*paths, store=folder / "kb", prover=prover).close()
     assert view(folder / "kb", folder / "page.html") == 0
     return folder / "page.html"
@@ -132,6 +131,11 @@ def test_helpers_are_spelt_in_the_users_vocabulary(tmp_path):
     shown = scene_in(page_of(tmp_path, body))
     conditions = [star_of(shown, name)["conditions"] for name in ("ann", "bob", "cy")]
     assert conditions == [["owns some Cat"], ["age some xsd:integer[>= 18]"], []]
+
+
+def test_prefixes_tell_namesakes_apart(tmp_path):
+    shown = scene_in(page_of(tmp_path, "@prefix zoo: <urn:zoo#> . :a a :Cat, zoo:Cat ."))
+    assert star_of(shown, "ex:a")["title"] == ["ex:Cat", "zoo:Cat"]
 
 
 def test_english_labels_come_first(tmp_path):

@@ -5,8 +5,9 @@ from typing import Any
 
 from graphscale.engine import Engine
 from graphscale.engine.base import among
+from graphscale.ontology.paths import is_reported
 from graphscale.rdf.ids import LITERALS
-from graphscale.rdf.terms import Names, is_blank, parse_literal
+from graphscale.rdf.terms import Names, is_blank, parse_literal, split_iri
 from graphscale.rdf.vocabulary import RDF, RDFS
 from graphscale.refine.state import State
 from graphscale.store.graph import Graph
@@ -30,13 +31,13 @@ class _Positions(dict[Any, int]):
 
 
 def scene(result: Result, scratch: Engine) -> dict[str, Any]:
-    graph, name = result.graph, Names(result.graph.prefixes)
+    graph, name = result.graph, _names(result.graph)
     sample.choose(graph.engine, graph.ids(RDF.type))
     found = graph.texts(x for (x,) in graph.engine.rows("SELECT x FROM sample"))
     terms = {x: found[x] for x in sorted(found, key=found.__getitem__)}
     state, snapshots = replay(graph, scratch, terms)
-    classes, numbers, wording = _Positions(), _Positions(), Wording(state)
-    individuals = _individuals(result, terms, classes)
+    classes, numbers, wording = _Positions(), _Positions(), Wording(state, name)
+    individuals = _individuals(graph, terms, name, classes)
     rounds = [_round(snapshot, state, wording, list(terms), numbers) for snapshot in snapshots]
     stars = [
         {
@@ -50,16 +51,21 @@ def scene(result: Result, scratch: Engine) -> dict[str, Any]:
     return {
         "report": {key: result.report[key] for key in ("asserted", "inferred", "individuals", "complete", "prover")},
         "individuals": individuals,
-        **_links(graph, list(terms)),
+        **_links(graph, list(terms), name),
         "classes": [{"name": name(term), "iri": term[1:-1]} for term in classes],
         "stars": stars,
         "rounds": rounds,
     }
 
 
-def _individuals(result: Result, terms: dict[int, str], classes: _Positions) -> list[dict[str, Any]]:
+def _names(graph: Graph) -> Names:
+    """Prefixes take room, so they are shown only if classes or properties share a local name."""
+    local = [split_iri(term)[1] for (term,) in graph.engine.rows("SELECT text FROM vocabulary") if is_reported(term)]
+    return Names(graph.prefixes if len(set(local)) < len(local) else None)
+
+
+def _individuals(graph: Graph, terms: dict[int, str], name: Names, classes: _Positions) -> list[dict[str, Any]]:
     """Their classes are those of the stored result, whichever prover made it."""
-    graph, name = result.graph, Names(result.graph.prefixes)
     memberships = graph.engine.rows(f"""
         SELECT x, text, s IS NOT NULL FROM sample JOIN star_classes USING (star) JOIN vocabulary ON class = id
         LEFT JOIN (SELECT s, o FROM triples WHERE p = {graph.ids(RDF.type)}) t ON s = x AND o = class ORDER BY text""")
@@ -88,12 +94,12 @@ def _labels(graph: Graph) -> dict[int, str]:
     return {x: label.lexical.strip()[:_LONGEST_LABEL] for x, label in labels}
 
 
-def _links(graph: Graph, order: list[int]) -> dict[str, Any]:
+def _links(graph: Graph, order: list[int], name: Names) -> dict[str, Any]:
     links = sample.LINKS.format(is_a=graph.ids(RDF.type), among="sample")
     # If there are too many, each subject keeps its first few.
     turn = "row_number() OVER (PARTITION BY s ORDER BY o, p)"
     rows = graph.engine.rows(f"SELECT s, p, o FROM ({links}) l ORDER BY {turn}, s LIMIT {MOST_LINKS}")
-    position, name = {x: n for n, x in enumerate(order)}, Names(graph.prefixes)
+    position = {x: n for n, x in enumerate(order)}
     terms, properties = graph.texts({p for _, p, _ in rows}), _Positions()
     return {
         "links": sorted((position[s], properties[p], position[o]) for s, p, o in rows),
@@ -110,7 +116,7 @@ def _shown(snapshot: Snapshot) -> list[int]:
 
 
 def _round(snapshot: Snapshot, state: State, wording: Wording, order: list[int], stars: _Positions) -> dict[str, Any]:
-    graph, name = state.graph, Names(state.graph.prefixes)
+    graph, name = state.graph, wording.name
     origins, links = defaultdict(list), defaultdict(list)
     for star, before, count in sorted(snapshot.flows, key=lambda flow: (-flow[2], flow)):
         origins[star].append((stars.get(before), count))

@@ -42,9 +42,9 @@ class Wording:
     What is too deep, too wide or circular is weakened to owl:Thing.
     """
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, name: Names) -> None:
         self._prover, self._clauses = state.prover, (clauses := state.clauses)
-        self._name = Names(state.graph.prefixes)
+        self.name = name
         self._terms = {atom: term for term, atom in clauses.classes.items() if is_reported(term)}
         self._supers: dict[Atom, Atoms] = {}
         self._conditions: dict[Atom, tuple[Expression, ...]] = {}
@@ -81,9 +81,9 @@ class Wording:
         told, properties = dict(star.conclusions.leaves), self._clauses.roles.property
         return [
             Leaf(
-                property=self._name(properties(role).term),
+                property=self.name(properties(role).term),
                 incoming=properties(role).inverted,
-                tells=list(map(self._name, self.most_specific(told.get(role, frozenset())))),
+                tells=list(map(self.name, self.most_specific(told.get(role, frozenset())))),
             )
             for role in sorted(star.signature.roles, key=properties)
             if is_reported(properties(role).term)
@@ -103,8 +103,8 @@ class Wording:
 
     def _render(self, condition: Expression) -> str:
         if isinstance(condition, AtLeast) and condition.filler == TOP:
-            return f"{'←' if condition.property.inverted else '→'} {self._name(condition.property.term)}"
-        return Manchester(self._name)(condition)
+            return f"{'←' if condition.property.inverted else '→'} {self.name(condition.property.term)}"
+        return Manchester(self.name)(condition)
 
     def _spell(self, atom: Atom, within: tuple[Atom, ...]) -> Expression:
         if atom in self._known:
