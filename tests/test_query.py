@@ -70,6 +70,7 @@ def test_results_are_rdflibs(kb):
         ("?x a :Cat ; :legs ?n FILTER(xsd:double(?n) > 3)", ["kit", "tom"]),
         (":nobody :p* ?x", ["nobody"]),
         ("?x :p? :tom", ["a-b", "tom"]),
+        ("?x :p|:p :tom", ["a-b", "a-b"]),
         ('?x :legs "x\' OR 1=1 --"', []),
     ],
 )
