@@ -1,5 +1,6 @@
 """Measure graphscale and its peers side by side, and print the results as Markdown.
 
+A suite that ran without --case and --contender also replaces its section of docs/benchmarks.md.
 Exits with 1 if a run failed, an answer was wrong or a target was missed.
 """
 
@@ -9,9 +10,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks import data, machine, report, suites
+from benchmarks import data, machine, page, report, suites
 from benchmarks.model import Results, Suite
-from benchmarks.runner import run_row
+from benchmarks.runner import TIMEOUT, run_row
 
 
 def parse_arguments(known: dict[str, Suite]) -> argparse.Namespace:
@@ -20,16 +21,16 @@ def parse_arguments(known: dict[str, Suite]) -> argparse.Namespace:
     contenders = list(dict.fromkeys(row.contender.name for row in rows))
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("suites", nargs="*", metavar="SUITE", help=f"default: all of {', '.join(known)}")
+    add("suites", nargs="*", metavar="SUITE", help=f"{', '.join(known)} (default: all but the slowest cases)")
     add("--case", action="append", choices=cases, metavar="NAME", help="only this case (repeatable): %(choices)s")
     add("--contender", action="append", choices=contenders, metavar="NAME", help="likewise: %(choices)s")
-    add("--timeout", type=float, default=600, metavar="SECONDS", help="for each run (default: %(default)s)")
+    add("--timeout", type=float, metavar="SECONDS", help=f"for each run (default: that of the row, or {TIMEOUT})")
     add("--repeats", type=int, default=5, metavar="N", help="most runs of a short row (default: %(default)s)")
     add("--json", type=Path, metavar="FILE", help="write the results here too")
     options = parser.parse_args()
     if unknown := [name for name in options.suites if name not in known]:
         parser.error(f"no suite {unknown[0]!r}; there are {', '.join(known)}")
-    if options.timeout <= 0 or options.repeats < 1:
+    if (options.timeout is not None and options.timeout <= 0) or options.repeats < 1:
         parser.error("--timeout and --repeats must be positive")
     if options.json and not options.json.parent.is_dir():
         parser.error(f"no folder {options.json.parent} for --json")
@@ -45,6 +46,7 @@ def select(known: dict[str, Suite], options: argparse.Namespace) -> dict[str, Su
             for row in known[name].rows
             if (not options.case or row.case in options.case)
             and (not options.contender or row.contender.name in options.contender)
+            and (options.suites or not suites.is_slow(name, row.case))
         ]
         if rows and known[name].needs_shared and not data.SHARED.is_dir():
             print(f"Skipped {name}: its data is in ../shared, which is absent.\n")
@@ -70,7 +72,9 @@ def main() -> int:
         verdicts = {target.text: target.verdict(results) for target in suite.targets}
         passed &= not any(result.faulty for result in results.values())
         passed &= all(verdict.met is not False for verdict in verdicts.values())
-        print(report.suite_markdown(suite, results, verdicts), flush=True)
+        print(tables := report.suite_markdown(suite, results, verdicts), flush=True)
+        if not (options.case or options.contender):
+            page.publish(name, suite.title, tables, setting, results)
         records[name] = report.suite_json(results, verdicts)
         if options.json:  # After each suite, so that an interrupted run keeps what it has.
             options.json.write_text(json.dumps({"setting": setting, "suites": records}, indent=2) + "\n")

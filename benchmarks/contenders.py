@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import rdflib
@@ -27,6 +28,11 @@ def graphscale(name: str, *options: str) -> Contender:
     return Contender(name, command, f"run with `{' '.join(options)}`." if options else "")
 
 
+def reasoning(side: str) -> Callable[[Inputs, Path], Command]:
+    """The command for "graphscale" or "nora", which also prints how long the reasoning alone took."""
+    return lambda inputs, folder: [sys.executable, DRIVERS / "run_reasoning.py", side, folder / OUTPUT, *inputs]
+
+
 def _joined(inputs: Inputs) -> Path:
     def join(path: Path) -> None:
         with path.open("wb") as out:
@@ -50,15 +56,20 @@ def _nemo(inputs: Inputs, folder: Path) -> Command:
 
 
 def _reasonable(inputs: Inputs, folder: Path) -> Command:
-    return [peer_python(), DRIVERS / "run_reasonable.py", *_without_rdfxml(inputs)]
+    return [peer_python(), DRIVERS / "run_reasonable.py", *_as_turtle(inputs)]
 
 
 def _reasonable_writing(inputs: Inputs, folder: Path) -> Command:
-    return [peer_python(), DRIVERS / "run_reasonable.py", "-o", folder / OUTPUT, *_without_rdfxml(inputs)]
+    return [peer_python(), DRIVERS / "run_reasonable.py", "-o", folder / OUTPUT, *_as_turtle(inputs)]
 
 
-def _without_rdfxml(inputs: Inputs) -> Inputs:
-    return [data.as_ntriples([path])[0] if path.suffix == ".owl" else path for path in inputs]
+def _as_turtle(inputs: Inputs) -> Inputs:
+    """reasonable goes by the extension, and knows only .ttl and .n3. N-Triples is Turtle under another name."""
+
+    def renamed(path: Path) -> Path:
+        return data.cached(f"{path.name}.ttl", lambda link: link.symlink_to(path))
+
+    return [path if path.suffix in (".ttl", ".n3") else renamed(*data.as_ntriples([path])) for path in inputs]
 
 
 GRAPHSCALE = graphscale("graphscale")
@@ -78,6 +89,16 @@ REASONABLE_WRITING = Contender(
     "reasonable-writing",
     _reasonable_writing,
     "reasonable, which then writes its inferred triples, as graphscale does: all its triples less its base triples.",
+)
+NORA = Contender(
+    "nora-rules",
+    reasoning("nora"),
+    "our re-implementation of NORA's rules, on graphscale's reader and engine. It is not NORA's program.",
+)
+OWLRL = Contender(
+    "owlrl",
+    lambda inputs, folder: [peer_python(), DRIVERS / "run_owlrl.py", folder / OUTPUT, *inputs],
+    "OWL 2 RL in Python, on an rdflib graph. It writes its inferred triples.",
 )
 NEMO = Contender(
     "nemo-python",

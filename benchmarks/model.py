@@ -26,6 +26,11 @@ class Row:
     # A function, so that only the chosen rows unpack or generate their data.
     inputs: Callable[[], Inputs] = tuple
     check: Check | None = None
+    # Lists what the answer lacks. Unlike a failed check, that is a finding and no fault.
+    gaps: Check | None = None
+    timeout: float | None = None  # in place of the usual one
+    # Reads from a run's folder the seconds of the part that counts, if that is not the whole process.
+    clock: Callable[[Path], float] | None = None
 
 
 @dataclass
@@ -37,6 +42,7 @@ class Result:
     runs: list[float] = field(default_factory=list)
     checked: bool = False
     problems: list[str] = field(default_factory=list)
+    gaps: list[str] | None = None  # None if they were not looked for
 
     @property
     def faulty(self) -> bool:

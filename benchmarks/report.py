@@ -11,7 +11,8 @@ _MET = {True: "yes", False: "**no**", None: "unknown"}
 def setting_markdown(setting: dict[str, str]) -> str:
     facts = "\n".join(f"- {name}: {value}" for name, value in setting.items())
     method = (
-        "Time is the median wall time of the whole process, and memory its highest resident size in any run. "
+        "Time is the median wall time of the whole process unless a suite says otherwise, and memory its highest "
+        "resident size in any run. "
         "The ratio is a row's time over that of the first row of its case."
     )
     return f"## Setting\n\n{facts}\n\n{method}\n"
@@ -60,6 +61,9 @@ def _answer(result: Result) -> str:
         return f"{'**wrong**: ' if result.checked else ''}{result.problems[0]}{more}"
     if result.status == "timeout":
         return "none"
+    if result.gaps is not None:
+        more = f" (and {len(result.gaps) - 3} more)" if len(result.gaps) > 3 else ""
+        return f"incomplete: {', '.join(result.gaps[:3])}{more}" if result.gaps else "complete"
     return "check passed" if result.checked else "not checked"
 
 

@@ -13,18 +13,20 @@ from benchmarks.model import Command, Inputs, Result, Row
 STOPWATCH = Path(__file__).with_name("stopwatch.py")
 # A row is run again only while its runs so far took less than this.
 REPEAT_SECONDS = 20
+TIMEOUT = 600
 
 
-def run_row(row: Row, timeout: float, repeats: int) -> Result:
+def run_row(row: Row, timeout: float | None, repeats: int) -> Result:
     print(f"{row.case}, {row.contender.name} ...", file=sys.stderr, flush=True)
     inputs = row.inputs()
     folder = data.BUILD / "runs" / row.case / row.contender.name
-    result = _repeat(row, inputs, folder, timeout, repeats)
+    result = _repeat(row, inputs, folder, timeout or row.timeout or TIMEOUT, repeats)
     result.input_bytes = sum(path.stat().st_size for path in inputs)
-    if result.status == "done" and row.check:
+    if result.status == "done" and (row.check or row.gaps):
         result.checked = True
         try:
-            result.problems = row.check(inputs, folder)
+            result.problems = row.check(inputs, folder) if row.check else []
+            result.gaps = row.gaps(inputs, folder) if row.gaps else None
         except (OSError, ValueError, KeyError) as error:
             result.problems = [f"unreadable answer: {error!r}"]
     print(f"  {result.status}, {result.seconds:.2f} s", *result.problems, sep="\n  ", file=sys.stderr)
@@ -37,14 +39,15 @@ def run_row(row: Row, timeout: float, repeats: int) -> Result:
 
 def _repeat(row: Row, inputs: Inputs, folder: Path, timeout: float, repeats: int) -> Result:
     times: list[float] = []
-    peak = 0
-    while len(times) < repeats and sum(times) < REPEAT_SECONDS:
+    peak, spent = 0, 0.0
+    while len(times) < repeats and spent < REPEAT_SECONDS:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         run = _run_once(row.contender.command(inputs, folder), folder, timeout)
         if run.status != "done":
             return run
-        times.append(run.seconds)
+        times.append(row.clock(folder) if row.clock else run.seconds)
+        spent += run.seconds
         peak = max(peak, run.peak_bytes)
     return Result("done", statistics.median(times), peak, runs=times)
 

@@ -41,6 +41,13 @@ def apply_rules(graph: Graph, cache: str | None = None) -> Outcome:
         return Outcome(*loop.run(), skipped)
 
 
+def inferred(graph: Graph) -> str:
+    """A step for the triples (s, p, o) that the rules have added, without those of helper classes and owl:Thing."""
+    types = f"SELECT s, {graph.ids(RDF.type)} AS p, name AS o FROM nora_types WHERE name < 0"
+    facts = f"{types} UNION ALL SELECT s, name, o FROM nora_edges"
+    return f"SELECT s, p, o FROM ({facts}) facts ANTI JOIN triples USING (s, p, o)"
+
+
 class _Loop:
     """Semi-naive: after the first round, a join reads only what is new on one of its sides."""
 

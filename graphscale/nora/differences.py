@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import TypedDict
 
+from graphscale.nora.baseline import inferred
 from graphscale.rdf.vocabulary import RDF
 from graphscale.store.result import Result
 
@@ -28,12 +29,10 @@ def differences(result: Result) -> tuple[dict[str, Difference], dict[str, Differ
     graph, engine = result.graph, result.graph.engine
     a = graph.ids(RDF.type)
     ours = " UNION ALL ".join(f"SELECT s, p, o, {_OURS} AS side FROM ({step}) i" for step, _, _ in result.steps(True))
-    # Only an IRI has a negative id, so this leaves out the helper classes and owl:Thing.
-    theirs = f"SELECT s, {a} AS p, name AS o FROM nora_types WHERE name < 0 UNION ALL SELECT s, name, o FROM nora_edges"
     engine.table(
         "nora_compared",
         f"""SELECT s, o, p = {a} AS is_class, CASE WHEN p = {a} THEN o ELSE p END AS name, sum(side) AS sides
-            FROM ({ours} UNION ALL SELECT s, p, o, {_THEIRS} FROM ({theirs}) n ANTI JOIN triples USING (s, p, o)) f
+            FROM ({ours} UNION ALL SELECT s, p, o, {_THEIRS} FROM ({inferred(graph)}) n) f
             GROUP BY s, p, o""",
     )
     counts = engine.rows("SELECT is_class, name, sides, count(*) FROM nora_compared GROUP BY is_class, name, sides")
@@ -42,7 +41,9 @@ def differences(result: Result) -> tuple[dict[str, Difference], dict[str, Differ
             SELECT *, row_number() OVER (PARTITION BY is_class, name, sides ORDER BY s, o) AS place
             FROM nora_compared WHERE sides <> {_BOTH}
         ) ranked WHERE place <= {_EXAMPLES}""")
-    text = graph.texts({row[1] for row in counts} | {id for *_, s, o in examples for id in (s, o)})
+    # The vocabulary has owl:sameAs even where the input does not.
+    text = graph.texts({id for *_, s, o in examples for id in (s, o)})
+    text.update(engine.rows("SELECT id, text FROM vocabulary"))
     size = {(is_class, name, sides): count for is_class, name, sides, count in counts}
     shown = defaultdict(list)
     for is_class, name, sides, s, o in examples:
