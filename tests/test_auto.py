@@ -13,7 +13,8 @@ from tests.support import EX, PETS, facts, graph, inferred, turtle
 
 pytestmark = pytest.mark.slow
 
-CASES = """:Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] . :Cat rdfs:subClassOf :Furry . :Dog rdfs:subClassOf :Furry .
+CASES = """:Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] . :Cat rdfs:subClassOf :Furry .
+    :Dog rdfs:subClassOf :Furry .
     [ owl:onProperty :owns ; owl:someValuesFrom :Furry ] rdfs:subClassOf :Sneezer . """
 TOM = f"{CASES} :tom a :Pet . :ann :owns :tom ."
 ABOUT_TOM = graph(":tom a :Furry . :ann a :Sneezer .")
@@ -32,7 +33,7 @@ def faulty(label, fault):
     """Konclude, with its answers changed."""
 
     class Faulty(Konclude):
-        name = label
+        name, is_thorough = label, True
 
         def run(self, document, realise, deadline):
             return fault(super().run(document, realise, deadline), document)
@@ -87,8 +88,7 @@ def test_a_contradiction_by_cases_is_found(java, run):
         run(f"{TOM} :tom a [ owl:complementOf :Furry ] .")
 
 
-def test_parts_of_one_shape_are_decided_once(konclude, run, monkeypatch):
-    only(monkeypatch, **TWINS)
+def test_parts_of_one_shape_are_decided_once(java, run, monkeypatch):
     told, assert_property = set(), Document.assert_property
     monkeypatch.setattr(Document, "assert_property", lambda d, s, *rest: told.add(s) or assert_property(d, s, *rest))
     schema = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] . "
@@ -144,6 +144,12 @@ def test_a_reasoner_alone_proves_no_completeness(konclude, run, monkeypatch):
     only(monkeypatch, konclude=Konclude)
     found, report = run(TOM)
     assert (found, report["complete"], report["prover"]) == (ABOUT_TOM, False, "horn+konclude")
+
+
+def test_reasoners_that_miss_facts_prove_no_completeness_together(konclude, run, monkeypatch):
+    only(monkeypatch, konclude=Konclude, twin=type("Twin", (Konclude,), {"name": "twin"}))
+    found, report = run(TOM)
+    assert (found, report["complete"]) == (ABOUT_TOM, False)
 
 
 def test_one_vote_for_a_contradiction_is_not_enough(konclude, run, monkeypatch):

@@ -13,8 +13,8 @@ from tests.support import PETS, graph, inferred, result, turtle, write
 redis = pytest.importorskip("redis")
 pytestmark = pytest.mark.slow
 
-ZOO = """:Cat rdfs:subClassOf :Animal, [ owl:onProperty :eats ; owl:allValuesFrom :Prey ] . :Dog rdfs:subClassOf :Animal .
-    :tom a :Cat ; :eats :jerry . """
+ZOO = """:Cat rdfs:subClassOf :Animal, [ owl:onProperty :eats ; owl:allValuesFrom :Prey ] .
+    :Dog rdfs:subClassOf :Animal . :tom a :Cat ; :eats :jerry . """
 
 
 @pytest.fixture

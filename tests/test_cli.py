@@ -62,10 +62,11 @@ def test_inconsistent(tmp_path, capsys):
 
 def test_incomplete(tmp_path, capsys):
     turtle(tmp_path / "a.ttl", NOT_HORN)
-    run = cli(capsys, "a.ttl", "--inferred-only")
+    horn = "a.ttl", "--prover", "horn"
+    run = cli(capsys, *horn, "--inferred-only")
     assert (run.status, run.out) == (0, ANIMAL) and re.search(r"incomplete.*\n.*Wild or \S*Tame", run.err)
-    assert "may be incomplete" in cli(capsys, "a.ttl", "-q").err
-    assert cli(capsys, "a.ttl", "--require-complete", "-o", "out.nt", "--report", "report.json").status == 4
+    assert "may be incomplete" in cli(capsys, *horn, "-q").err
+    assert cli(capsys, *horn, "--require-complete", "-o", "out.nt", "--report", "report.json").status == 4
     assert not os.path.exists("out.nt") and report()["consistent"] and not report()["complete"]
 
 

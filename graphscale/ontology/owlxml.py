@@ -94,6 +94,14 @@ class Document:
     def add(self, statement: Statement) -> None:
         """Raises `Unwritable`, and then adds no axiom."""
         match statement:
+            # Reasoners treat these three far better under their own names than as general inclusions.
+            case SubClassOf(And(()), AtMost(1, property, And(()))):
+                tag = f"{'Inverse' * property.inverted}Functional{_kind(property)}Property"
+                self._put(tag, self._property(property._replace(inverted=False)))
+            case SubClassOf(And(()), Only(Property(_, False, False) as property, filler)):
+                self._put("ObjectPropertyRange", self._property(property), self._class(nnf(filler)))
+            case SubClassOf(AtLeast(1, Property(_, _, False) as property, And(())), sup):
+                self._put(f"{_kind(property)}PropertyDomain", self._property(property), self._class(nnf(sup)))
             case SubClassOf(sub, sup):
                 self._put("SubClassOf", self._class(nnf(sub)), self._class(nnf(sup)))
             case DisjointClasses(classes) if len(members := [self._class(nnf(each)) for each in classes]) > 1:

@@ -132,7 +132,7 @@ class Beyond:
         verdict = consult(self._names, document, realise, seconds, news)
         if verdict.failed and self._named:
             raise ReasonerError(verdict.trouble)
-        if verdict.trouble and (realise or not verdict.reasoners):
+        if verdict.trouble and (realise or verdict.failed):
             self._warnings.append(f"the DL reasoners could not fully {task}: {verdict.trouble}")
         self._contributors.update(verdict.reasoners)
         if verdict.facts is None:

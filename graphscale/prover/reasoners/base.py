@@ -27,6 +27,7 @@ class ReasonerError(GraphscaleError):
 
 class Reasoner(ABC):
     name: str
+    is_thorough = False  # Konclude and Pellet can miss the same fact, so their agreement proves no completeness
 
     def __init__(self) -> None:
         self.processes = Processes()

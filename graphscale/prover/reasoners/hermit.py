@@ -23,6 +23,7 @@ _PROPERTY = re.compile(r"(ObjectInverseOf\( ?)?<([^<>]*)>")
 
 class HermiT(Reasoner):
     name = "hermit"
+    is_thorough = True
 
     def __init__(self) -> None:
         super().__init__()

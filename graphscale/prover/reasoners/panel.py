@@ -80,19 +80,19 @@ def consult(
                 raise result
             else:
                 answers[reasoner] = answer = result
-                if len(agreed := [each for each in answers if answers[each] == answer]) >= quorum:
-                    return _agreement(answer, sorted(each.name for each in agreed))
+                agreed = [each for each in answers if answers[each] == answer]
+                if len(agreed) >= quorum and (answer is None or _proves_completeness(agreed)):
+                    return Verdict(answer, True, sorted(each.name for each in agreed))
                 wanted = max(wanted - 1, 1)
-    if len(answers) > 1:
-        failures.insert(0, f"{' and '.join(sorted(each.name for each in answers))} disagree")
+    answered = sorted(each.name for each in answers)
+    if len(set(answers.values())) > 1:
+        failures.insert(0, f"{' and '.join(answered)} disagree")
+    elif answers:
+        failures.insert(0, f"only {' and '.join(answered)} answered, which does not prove that nothing is missing")
     votes = Counter(fact for answer in answers.values() for fact in answer or ())
     facts = frozenset(fact for fact, count in votes.items() if count >= quorum)
-    return Verdict(
-        facts, False, sorted(each.name for each in answers) if facts else [], "; ".join(failures), not answers
-    )
+    return Verdict(facts, False, answered if facts else [], "; ".join(failures), not answers)
 
 
-def _agreement(answer: Answer, names: list[str]) -> Verdict:
-    if len(names) == 1 and answer is not None:
-        return Verdict(answer, False, names, f"no second reasoner confirms that {names[0]} has missed nothing")
-    return Verdict(answer, True, names)
+def _proves_completeness(agreed: list[Reasoner]) -> bool:
+    return len(agreed) > 1 and any(each.is_thorough for each in agreed)

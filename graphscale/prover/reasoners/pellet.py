@@ -6,6 +6,10 @@ from graphscale.ontology.owlxml import Document
 from graphscale.prover.reasoners.base import IS_A, Fact, Reasoner, equivalent, numbered
 from graphscale.prover.reasoners.java import java
 
+# Its shortcut for "completely defined" classes misses subsumptions.
+_SETTINGS = "USE_CD_CLASSIFICATION=false\n"
+_FILES = ("--config", "settings", "--loader", "OWLAPIv3", "question.owx")
+
 
 class Pellet(Reasoner):
     name = "pellet"
@@ -17,8 +21,9 @@ class Pellet(Reasoner):
     def run(self, document: Document, realise: bool, deadline: float) -> set[Fact] | None:
         folder = self.processes.folder()
         (folder / "question.owx").write_text(document.text(with_same=realise), encoding="utf-8")
+        (folder / "settings").write_text(_SETTINGS, encoding="utf-8")
         task = ["realize", "--infer-prop-values"] if realise else ["classify"]
-        process = self.processes.start([*self._command, *task, "--loader", "OWLAPIv3", "question.owx"], folder)
+        process = self.processes.start([*self._command, *task, *_FILES], folder)
         lines = list(process.lines(deadline))
         if any(line.startswith("ERROR: Ontology is inconsistent") for line in lines):
             return None
