@@ -5,7 +5,7 @@ import json
 
 import pytest
 import rdflib
-from rdflib import XSD, Literal, URIRef, Variable
+from rdflib import Literal, URIRef, Variable
 
 import graphscale
 from graphscale.cli.main import execute
@@ -82,7 +82,7 @@ def test_the_users_rdflib_is_left_alone(kb):
     from rdflib.plugins.sparql import CUSTOM_EVALS
 
     assert [str(row.n) for row in kb.query("SELECT ?n { :tom :legs ?n FILTER EXISTS { ?x :p :tom } }")] == ["04"]
-    assert not CUSTOM_EVALS and str(Literal("04", datatype=XSD.integer)) == "4"
+    assert not CUSTOM_EVALS and str(Literal("04", datatype=rdflib.XSD.integer)) == "4"
 
 
 def test_prefixes_and_base(kb):
@@ -151,3 +151,18 @@ def test_a_query_from_a_file_or_standard_input(command, tmp_path, monkeypatch):
 def test_errors(command, query, message):
     status, out, err = command(query)
     assert (status, out) == (1, "") and message in err and err.count("\n") == 1
+
+
+def test_type_patterns_match_the_export_where_the_data_is_not_owl_2_dl(tmp_path):
+    text = """:A a owl:Class, :Meta ; rdfs:subClassOf :B . :Meta rdfs:subClassOf :B . :onto a owl:Ontology, :A .
+        :p a owl:ObjectProperty, :A . [ a owl:Restriction, :A ; owl:onProperty :p ; owl:someValuesFrom :B ] .
+        :x a [ owl:unionOf (:A :B) ], "text", owl:Thing, xsd:int, :p ; :p :A, 1 . :D a rdfs:Datatype . :y a :D .
+        :n a owl:AnnotationProperty . :z a :n . :S a <http://www.w3.org/ns/shacl#NodeShape> .
+        <http://www.w3.org/ns/shacl#NodeShape> a owl:Class ; rdfs:subClassOf :B .
+        :v a <http://www.w3.org/2003/11/swrl#Variable> . <http://www.w3.org/2003/11/swrl#Variable> a owl:Class ."""
+    with graphscale.materialize(turtle(tmp_path / "in.ttl", text), prover="horn") as kb:
+        graph = kb.to_graph()
+        assert sorted(kb.query("SELECT ?s ?p ?o { ?s ?p ?o }")) == sorted(graph)
+        for cls in {cls for cls in graph.objects(None, rdflib.RDF.type) if not isinstance(cls, rdflib.BNode)}:
+            found = [row.x for row in kb.query(f"SELECT ?x {{ ?x a {cls.n3()} }}")]
+            assert sorted(found) == sorted(graph.subjects(rdflib.RDF.type, cls)), cls
