@@ -7,7 +7,8 @@ from functools import reduce
 from typing import Any
 
 import pyoxigraph as ox
-from rdflib import XSD, BNode, Literal, URIRef, Variable
+import rdflib
+from rdflib import BNode, Literal, URIRef, Variable
 from rdflib.plugins.sparql.datatypes import type_promotion
 from rdflib.plugins.sparql.operators import EBV, numeric
 from rdflib.plugins.sparql.parserutils import value
@@ -27,7 +28,7 @@ def evaluate(expression: Any, solution: FrozenBindings) -> Identifier | None:
             ox.NamedNode(found)  # IRI() checks nothing
     except _ERRORS:
         return None
-    if isinstance(found, Literal) and found.datatype == XSD.string:
+    if isinstance(found, Literal) and found.datatype == rdflib.XSD.string:
         return Literal(str(found))
     return found if isinstance(found, Identifier) else None
 
@@ -68,8 +69,8 @@ def aggregate(call: Any, group: Sequence[Any]) -> Identifier | None:
             return Literal(str(" " if call.separator is None else call.separator).join(terms))
     try:
         numbers = list(map(numeric, values))
-        datatype = reduce(type_promotion, (term.datatype for term in terms), XSD.integer)
-        total: Any = sum(map(float, numbers) if datatype in (XSD.float, XSD.double) else numbers)
+        datatype = reduce(type_promotion, (term.datatype for term in terms), rdflib.XSD.integer)
+        total: Any = sum(map(float, numbers) if datatype in (rdflib.XSD.float, rdflib.XSD.double) else numbers)
     except _ERRORS:
         return None
     if call.name == "Aggregate_Sum" or not numbers:

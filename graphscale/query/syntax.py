@@ -9,8 +9,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyoxigraph as ox
+import rdflib
 from pyparsing import ParseBaseException
-from rdflib import XSD, Literal, URIRef, Variable
+from rdflib import Literal, URIRef, Variable
 from rdflib.plugins.sparql import parser
 from rdflib.plugins.sparql.algebra import translateQuery, traverse
 from rdflib.plugins.sparql.operators import _CUSTOM_FUNCTIONS
@@ -136,11 +137,17 @@ class _Translator:
     def _adjust(self, node: Any) -> Any:
         if isinstance(node, URIRef):
             return self._iri(node)
-        if isinstance(node, Literal) and node.datatype == XSD.integer and abs(node.value) >= _FIRST_MARK:
+        if isinstance(node, Literal) and node.datatype == rdflib.XSD.integer and abs(node.value) >= _FIRST_MARK:
             token = self._numerals[abs(node.value) - _FIRST_MARK]
             # The minus of `?x -1` is an operator.
             sign = token["sign"] if node.value < 0 or token["sign"] == "+" else ""
-            datatype = XSD.double if token["double"] else XSD.decimal if "." in token["number"] else XSD.integer
+            datatype = (
+                rdflib.XSD.double
+                if token["double"]
+                else rdflib.XSD.decimal
+                if "." in token["number"]
+                else rdflib.XSD.integer
+            )
             return Literal(sign + token["number"], datatype=datatype, normalize=False)
         if not isinstance(node, CompValue):
             return None
@@ -152,7 +159,7 @@ class _Translator:
                     raise InputError("query", f"the prefix {prefix}: is not declared")
                 return URIRef(f"{self._prefixes[prefix]}{(node.localname or '').replace(chr(92), '')}")
             case "literal":
-                typed = None if node.datatype == XSD.string else node.datatype
+                typed = None if node.datatype == rdflib.XSD.string else node.datatype
                 return Literal(str(node.string), node.lang and node.lang.lower(), typed, normalize=False)
             case "Builtin_EXISTS" | "Builtin_NOTEXISTS":
                 ask: Any = [[], CompValue("AskQuery", where=node.graph)]
