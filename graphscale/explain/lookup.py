@@ -29,7 +29,7 @@ def holds(result: Result, fact: Triple) -> bool:
     representative = dict[int, int](engine.rows(f"SELECT x, representative FROM aliases WHERE x IN ({s}, {o})"))
     one, other = representative.get(s, s), representative.get(o, o)
     if fact[1] == OWL.sameAs:
-        return one == other
+        return bool(one == other)
     objects = f"""(
         SELECT o FROM triples WHERE p = {p} AND s = {s} UNION ALL SELECT o FROM implied WHERE p = {p} AND s = {s}
         UNION ALL SELECT o FROM shared WHERE p = {p} AND s = {one}) objects"""

@@ -104,7 +104,7 @@ class Neighbourhood:
         both_ways = (
             f"SELECT {near} AS x, {far} AS y, p, {turned} AS turned FROM {at(near, edges)}"
             for edges in (self._edges, *aliases)
-            for turned, (near, far) in enumerate(("so", "os"))
+            for turned, (near, far) in enumerate([("s", "o"), ("o", "s")])
         )
         engine.table("explain_arcs", " UNION ALL ".join(both_ways))
         types = f"(SELECT s AS y, o FROM ({self._types}) t) t SEMI JOIN explain_arcs USING (y)"

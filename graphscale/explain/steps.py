@@ -4,9 +4,11 @@ A fact's needs are the premises without which it is lost. A step may use only fa
 conclusion, so no argument goes in a circle. Of those it prefers the ones that need most, so steps are short.
 """
 
+from contextlib import suppress
+
 from graphscale.explain.shrink import select
 from graphscale.explain.tree import Explanation
-from graphscale.explain.trial import Goal, Premise, Trials, facts_in
+from graphscale.explain.trial import Goal, OutOfTime, Premise, Trials, facts_in
 from graphscale.explain.wording import Wording
 from graphscale.ontology.axioms import Axiom
 from graphscale.rdf.terms import Triple
@@ -19,9 +21,10 @@ _TRIED_FIRST = 12
 def arrange(trials: Trials, wording: Wording, goal: Goal, premises: list[Premise]) -> Explanation:
     """The premises come nearest to the goal first. Axioms are shown the other way round, as they apply."""
     premises = [*facts_in(premises), *(premise for premise in premises[::-1] if isinstance(premise, Axiom))]
-    if not 2 < len(premises) <= _MOST_PREMISES:
-        return wording.derived(goal, map(wording.given, premises))
-    return _Steps(trials, wording, premises).explain(goal, frozenset(premises))
+    if 2 < len(premises) <= _MOST_PREMISES:
+        with suppress(OutOfTime):
+            return _Steps(trials, wording, premises).explain(goal, frozenset(premises))
+    return wording.derived(goal, map(wording.given, premises))
 
 
 class _Steps:
