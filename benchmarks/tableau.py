@@ -45,7 +45,8 @@ def _document(inputs: Inputs) -> Path:
                 document.assert_class(s, Class(o))
             elif Property(p) in ontology.properties and p in ontology.vocabulary:
                 document.assert_property(s, Property(p), o)
-        path.write_text(document.text(), encoding="utf-8")
+        # Konclude's file reader passes over elements that have a prefix, and reports no error.
+        path.write_text(re.sub(r"(?<=[</])owl:|(?<=xmlns):owl", "", document.text()), encoding="utf-8")
         path.with_suffix(".json").write_text(json.dumps(document.names("c")))
 
     return data.cached(f"{inputs[-1].stem}.owx", write)

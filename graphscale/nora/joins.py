@@ -31,6 +31,7 @@ class Join(NamedTuple):
     def select(self, known: Names, new: Names | None, same: int) -> Iterator[tuple[str, set[int]]]:
         """Steps for the conclusions that rest on a new fact, or on any. Each comes with the names that it can give."""
         body = self.shape.atoms[1:]
+        rows: set[tuple[int, ...]]
         for changed in range(len(body)) if new is not None else [None]:
             sources = [(new if new is not None and n == changed else known)[len(atom)] for n, atom in enumerate(body)]
             if self.shape.copies:
