@@ -6,6 +6,7 @@ With it, transitivity and chains become steps along single edges, which is all t
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import count, pairwise
 
 from graphscale.ontology.roles import Role, Roles
@@ -97,7 +98,8 @@ class _Nfa:
 
     def minimal(self, start: int, end: int, limit: int | None) -> Automaton | None:
         """The subset construction, then Moore's refinement. None if the first goes far beyond the limit."""
-        subsets = [self._closure({start})]
+        closure = cache(self._closure)  # most letters lead to the same states
+        subsets = [closure(frozenset({start}))]
         numbers = {subsets[0]: 0}
         steps: list[dict[Role, int]] = []
         for subset in subsets:
@@ -107,7 +109,7 @@ class _Nfa:
                     targets[letter].add(target)
             steps.append({})
             for letter in sorted(targets):
-                after = self._closure(targets[letter])
+                after = closure(frozenset(targets[letter]))
                 if after not in numbers:
                     numbers[after] = len(subsets)
                     subsets.append(after)
@@ -129,7 +131,7 @@ class _Nfa:
         final = frozenset(blocks[n] for n, subset in enumerate(subsets) if end in subset)
         return Automaton(tuple(merged[block] for block in range(len(merged))), final)
 
-    def _closure(self, states: set[int]) -> frozenset[int]:
+    def _closure(self, states: frozenset[int]) -> frozenset[int]:
         found, todo = set(states), list(states)
         while todo:
             more = self.empty[todo.pop()] - found
