@@ -17,7 +17,7 @@ def cases():
 
 def check(*options, before=()):
     """The cases that are not `ok`, each with its outcome and the reason."""
-    command = [*before, sys.executable, shared("corpus", "check"), *options, "--", sys.executable, "-m", "graphscale"]
+    command = [sys.executable, shared("corpus", "check"), *options, "--", *before, sys.executable, "-m", "graphscale"]
     run = subprocess.run(command, capture_output=True, text=True)
     assert "\ntotal: " in run.stdout, run.stderr
     return {case: (outcome, why) for outcome, case, why in _LINE.findall(run.stdout)}

@@ -24,9 +24,9 @@ from tests.support import COMMAND, PETS, cli, graph, inferred, turtle, write
 pytestmark = pytest.mark.slow
 
 NEEDS = {"hermit": "java", "pellet": "java", "konclude": "konclude", SERVER: "konclude"}
-# The reasoner's answer differs from the built-in rules', with which the corpus's reference agrees. See the manual.
-WRONG = {"hermit": set(), "pellet": set(), "konclude": set(), SERVER: set()}
-SAMPLE = "" if os.environ.get("GRAPHSCALE_ALL_PROVERS") else "-nominal"
+# The reasoner's own faults, which end the run with an error. The manual has the evidence.
+WRONG = {"hermit": set(), "pellet": set(), "konclude": set(), SERVER: {"horn/clash-at-least-two"}}
+SAMPLE = "" if os.environ.get("GRAPHSCALE_ALL_PROVERS") else "nominal-s"
 CHAIN = """:A rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :B ] .
     :B rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :C ] . :C rdfs:subClassOf :D .
     :a a :A ; :r :b . :b :r :c ."""
@@ -84,7 +84,7 @@ def test_horn_suite(prover):
     name, before = prover
     outcomes = corpus.check("--suite", "horn", f"--match={SAMPLE}", "--flags", f"--prover {name}", before=before)
     assert outcomes.keys() == {case for case in WRONG[name] if SAMPLE in case}, outcomes
-    assert all("unlike the built-in rules" in why or "graphscale: error" in why for _, why in outcomes.values())
+    assert all("graphscale: error" in why for _, why in outcomes.values())
 
 
 def test_one_hermit_process_serves_every_round(java, started, tmp_path):

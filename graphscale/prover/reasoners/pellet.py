@@ -6,8 +6,8 @@ from graphscale.ontology.owlxml import Document
 from graphscale.prover.reasoners.base import IS_A, Fact, Reasoner, equivalent, numbered
 from graphscale.prover.reasoners.java import java
 
-# Its shortcut for "completely defined" classes misses subsumptions.
-_SETTINGS = "USE_CD_CLASSIFICATION=false\n"
+# Each of these shortcuts misses subsumptions.
+_SETTINGS = "USE_CD_CLASSIFICATION=false\nDISABLE_EL_CLASSIFIER=true\nUSE_ADVANCED_CACHING=false\n"
 _FILES = ("--config", "settings", "--loader", "OWLAPIv3", "question.owx")
 
 
