@@ -49,7 +49,7 @@ def search(page, text):
 
 def test_pointing_at_a_star_highlights_its_members(page):
     card(page, "WarfarinPatient").hover()
-    assert texts(page, "#graph .name:not(.dim)") == ["Eva", "Finn"]
+    assert texts(page, "#graph .name:not(.dim)") == ["patientE", "patientF"]
     assert (
         texts(page, ".individual.chief .number")
         == [card(page, "WarfarinPatient").locator(".number").text_content()] * 2
@@ -61,11 +61,11 @@ def test_pointing_at_a_star_highlights_its_members(page):
 def test_pointing_at_an_individual_highlights_its_star(page):
     mark(page, "heparin").hover()
     assert texts(page, ".star.lit strong") == ["Anticoagulant"]
-    assert texts(page, ".related .jump") == ["Ada", "Ben", "Cleo"]
+    assert texts(page, ".related .jump") == ["patientA", "patientB", "patientC"]
 
 
 def test_a_selection_stays_and_tells_asserted_from_inferred(page):
-    mark(page, "Eva").click()
+    mark(page, "patientE").click()
     page.locator("h1").hover()
     assert texts(page, ".asserted .class") == ["WarfarinPatient"]
     assert texts(page, ".inferred .class") == ["BleedingRisk", "Patient"]
@@ -97,16 +97,16 @@ def test_a_selected_star_goes_with_its_round(page):
 
 
 def test_search_finds_individuals_and_stars(page):
-    page.get_by_role("combobox").fill("DR")
-    assert texts(page, "[role=option] span") == ["DrMeyer", "DrOkafor", "DrSato", "Drug", "Anticoagulant"]
-    page.get_by_role("option").nth(2).click()
-    assert texts(page, ".about h2") == ["DrSato"]
+    page.get_by_role("combobox").fill("SURGEON")
+    assert texts(page, "[role=option] span") == ["surgeonA", "surgeonB", "surgeonC", "Surgeon"]
+    page.get_by_role("option").nth(1).click()
+    assert texts(page, ".about h2") == ["surgeonB"]
     search(page, "(nobody")
     assert texts(page, "#matches li") == ["No match"]
 
 
 def test_zoom_and_pan(page):
-    a, b = mark(page, "Ada"), mark(page, "Kim")
+    a, b = mark(page, "patientA"), mark(page, "patientK")
     start = centre(a)
 
     def span():
@@ -126,16 +126,16 @@ def test_zoom_and_pan(page):
 
 
 def test_the_keyboard_alone_is_enough(page):
-    for key in ("/", *"Ada", "Enter"):
+    for key in ("/", *"patientA", "Enter"):
         page.keyboard.press(key)
-    assert texts(page, ".about h2") == ["Ada"]
+    assert texts(page, ".about h2") == ["patientA"]
     for _ in range(20):
         if not page.locator("#graph:focus").count():
             page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     [other] = texts(page, ".about h2")
-    assert other != "Ada"
+    assert other != "patientA"
     assert page.locator("#spoken").text_content().startswith(f"{other}, star ")
     for key in ("Tab", "Tab", "Tab", "Tab", "ArrowRight", "Enter"):
         page.keyboard.press(key)
