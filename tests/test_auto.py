@@ -73,8 +73,23 @@ def inventing(label, term):
             ":tom a :Furry ; owl:sameAs :tim . :tim a :Furry ; owl:sameAs :tom .",
         ),
         (f'{TOM} :born rdfs:range xsd:date . :tom :born "2020-01-01"^^xsd:date .', ":tom a :Furry . :ann a :Sneezer ."),
+        (
+            """:A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :a a :A .
+            [ owl:unionOf (:B :C) ] rdfs:subClassOf [ owl:onProperty :d ; owl:minCardinality 4 ] .
+            :d rdfs:range [ owl:onDatatype xsd:int ;
+                owl:withRestrictions ([ xsd:minInclusive 1 ] [ xsd:maxInclusive 4 ]) ] .""",
+            ":a :d 1, 2, 3, 4 .",
+        ),
     ],
-    ids=["classes", "equality", "properties", "values", "keys-need-names", "foreign-datatype-beside"],
+    ids=[
+        "classes",
+        "equality",
+        "properties",
+        "values",
+        "keys-need-names",
+        "foreign-datatype-beside",
+        "all-values-of-a-range",
+    ],
 )
 def test_small_data_is_decided_whole(java, run, body, expected):
     found, report = run(body)

@@ -32,7 +32,7 @@ from graphscale.ontology.expressions import (
 )
 from graphscale.ontology.owlxml import Document, Unwritable
 from graphscale.ontology.samples import samples
-from graphscale.ontology.values import Value
+from graphscale.ontology.values import DOUBLE, FLOAT, NUMBER, Value
 from graphscale.rdf.vocabulary import OWL
 
 NAMED = Class("_:named")  # keys apply to these only, and a reasoner is told a name for every individual
@@ -117,11 +117,13 @@ class DLOntology:
             siblings = {sub for each in bounded for sub in self._subs(each)}
             ranges = [part.filler for part in self._on_values if part.property in supers | siblings]
             values = {
-                sample.value
+                Value(sample.value.space, sample.value.key + step) if step else sample.value
                 for sample in samples(ranges)
-                if sample.size == 1
+                # The values of one sample are alike, so either all of them are forced or none is.
+                if sample.size <= needed.count
                 and contains(needed.filler, sample) is not False
                 and any(contains(each, sample) for each in ranges if each != TOP)
+                for step in range(int(sample.size) if sample.value.space in (NUMBER, FLOAT, DOUBLE) else 1)
             }
             if bounded - {needed.property}:
                 values.update(value for property, value in given if property in siblings)

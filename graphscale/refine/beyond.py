@@ -18,7 +18,7 @@ from graphscale.ontology.paths import is_reported
 from graphscale.prover.horn import HornProver
 from graphscale.prover.reasoners.base import Fact, ReasonerError, new_document
 from graphscale.prover.reasoners.panel import Verdict, consult, installed
-from graphscale.refine.parts import find_parts
+from graphscale.refine.parts import TABLES, find_parts
 from graphscale.refine.saturation import Saturation
 from graphscale.refine.state import Clash
 from graphscale.refine.whole import Question
@@ -57,6 +57,7 @@ class Beyond:
         except InconsistentError as error:
             self._sign(error.report)
             raise
+        self._first.state.engine.drop(*TABLES)
         self._sign(result.report)
         if self._contributors or not self._is_horn:
             result.checkpoint = None  # more facts call for the reasoners again

@@ -3,8 +3,10 @@
 Two parts have the same shape only if they read the same once their individuals are numbered. The numbering follows
 hashes of the neighbourhoods, so a poor one costs a second copy of a shape, never a wrong match.
 
-    links(x, role, y)          the asserted properties between representatives; y may be a literal, or ANY_VALUE
-    copies(original, x, part)  each individual, with its counterpart in the part that stands for its shape
+    copies(original, x, part)    each individual, with its counterpart in the part that stands for its shape
+    originals(x, star)           the individuals of those parts
+    links(x, role, y)            their asserted properties; y may be a literal, or ANY_VALUE
+    inferred(x, p, o)            their inferred ones
 """
 
 from graphscale.engine.base import among
@@ -15,12 +17,14 @@ from graphscale.refine.components import components
 from graphscale.refine.facts import Facts
 from graphscale.refine.state import State
 
+TABLES = ("members", "coloured", "placed", "shapes", "copies", "originals", "links", "inferred")
 DIFFERENT = -2  # the role of owl:differentFrom
 ANY_VALUE = LITERALS
 
 # What DL reasoners manage in seconds.
 _MOST_INDIVIDUALS = 3_000
 _MOST_LINKS = 30_000
+_MOST_INFERRED = 300_000
 _COLOURINGS = 3
 
 
@@ -30,29 +34,39 @@ def find_parts(state: State, facts: Facts, ontology: DLOntology) -> bool:
     size = engine.table("members", f"SELECT x, star FROM nodes WHERE x < {UNNAMED}")
     if size > _MOST_INDIVIDUALS and ontology.is_global:
         return False
-    links = _put_links(state, facts, ontology)
-    if ontology.is_global or size <= 1:
+    _put_links(state, facts, ontology)
+    if ontology.is_global:
         engine.table("copies", "SELECT x AS original, x, 0 AS part FROM members")
-        return links <= _MOST_LINKS
+    elif _split(state):
+        _match(state)
+    else:
+        return False
+    size = engine.table("originals", "SELECT x, star FROM copies JOIN members USING (x) WHERE x = original")
+    inferred = "SELECT s AS x, p, o FROM implied UNION ALL SELECT s, p, o FROM shared"
+    return (
+        size <= _MOST_INDIVIDUALS
+        and engine.table("links", "SELECT x, role, y FROM links SEMI JOIN originals USING (x)") <= _MOST_LINKS
+        and engine.table("inferred", f"SELECT x, p, o FROM ({inferred}) i SEMI JOIN originals USING (x)")
+        <= _MOST_INFERRED
+    )
+
+
+def _split(state: State) -> bool:
+    """Give each individual its part and a first colour. Returns whether every part is small."""
+    engine = state.engine
     if not components(engine, "joined", f"SELECT x, y FROM links WHERE y < {LITERALS}"):
         engine.put("joined", "x, representative", [])
     engine.table(
         "coloured",
         "SELECT x, star, coalesce(representative, x) AS part, star AS colour FROM members LEFT JOIN joined USING (x)",
     )
-    largest = "SELECT max(n) FROM (SELECT count(*) AS n FROM {} GROUP BY part) sizes".format
-    if engine.value(largest("coloured")) > _MOST_INDIVIDUALS:
-        return False
-    if engine.value(largest("links JOIN coloured USING (x)")) > _MOST_LINKS:
-        return False
-    _match(state)
-    return (
-        engine.value("SELECT count(*) FROM copies WHERE x = original") <= _MOST_INDIVIDUALS
-        and engine.value("SELECT count(*) FROM links JOIN copies USING (x) WHERE x = original") <= _MOST_LINKS
+    return all(
+        engine.value(f"SELECT max(n) FROM (SELECT count(*) AS n FROM {rows} GROUP BY part) sizes") <= most
+        for rows, most in (("coloured", _MOST_INDIVIDUALS), ("links JOIN coloured USING (x)", _MOST_LINKS))
     )
 
 
-def _put_links(state: State, facts: Facts, ontology: DLOntology) -> int:
+def _put_links(state: State, facts: Facts, ontology: DLOntology) -> None:
     properties = {role: state.clauses.roles.property(role) for role in facts.roles}
     plain = among("r", (role for role, each in properties.items() if each.data and each not in ontology.valued))
     links = (
@@ -60,7 +74,7 @@ def _put_links(state: State, facts: Facts, ontology: DLOntology) -> int:
     )
     if different := facts.pairs(OWL.differentFrom):
         links += f" UNION ALL SELECT x, {DIFFERENT}, y FROM ({different}) d"
-    return state.engine.table("links", f"SELECT DISTINCT * FROM ({state.represented(links, 'x, role, y', 'x', 'y')}) l")
+    state.engine.table("links", f"SELECT DISTINCT * FROM ({state.represented(links, 'x, role, y', 'x', 'y')}) l")
 
 
 def _match(state: State) -> None:
@@ -92,4 +106,3 @@ def _match(state: State) -> None:
         """SELECT original, x, part FROM placed JOIN shapes USING (part)
            JOIN (SELECT x AS original, part AS first, place FROM placed) originals USING (first, place)""",
     )
-    engine.drop("coloured", "placed", "shapes")

@@ -25,7 +25,7 @@ _Finding = tuple[int, str | Property, int | Value | None]
 
 
 class Question:
-    """It reads the tables of `find_parts` and of the loop's result."""
+    """It reads the tables of `find_parts`."""
 
     def __init__(self, state: State, ontology: DLOntology) -> None:
         self._state, self._ontology = state, ontology
@@ -46,9 +46,8 @@ class Question:
     def _put_facts(self) -> None:
         state, document, ontology = self._state, self.document, self._ontology
         engine, clauses = state.engine, state.clauses
-        engine.table("originals", "SELECT x, star FROM copies JOIN members USING (x) WHERE x = original")
         members = sorted(engine.rows("SELECT x, star FROM originals"))
-        links = sorted(engine.rows("SELECT x, role, y FROM links SEMI JOIN originals USING (x)"))
+        links = sorted(engine.rows("SELECT x, role, y FROM links"))
         engine.put("mentioned", "x", ((state.graph.ids(term),) for term in ontology.individuals))
         aliases = sorted(engine.rows("SELECT x, representative FROM same SEMI JOIN mentioned USING (x)"))
         text = state.graph.texts({*(x for x, _ in members), *(y for _, _, y in links)})
@@ -102,8 +101,7 @@ class Question:
 
     def _read_inferred(self) -> None:
         graph = self._state.graph
-        inferred = "SELECT s AS x, p, o FROM implied UNION ALL SELECT s, p, o FROM shared"
-        rows = graph.engine.rows(f"SELECT x, p, o FROM ({inferred}) i SEMI JOIN originals USING (x)")
+        rows = graph.engine.rows("SELECT x, p, o FROM inferred")
         text = graph.texts({id for _, p, o in rows for id in ((p, o) if o >= LITERALS else (p,))})
         self._known.update(
             (x, Property(text[p], o >= LITERALS), value_of(text[o]) if o >= LITERALS else o) for x, p, o in rows
