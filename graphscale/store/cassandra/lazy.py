@@ -22,6 +22,10 @@ class LazyEngine(DuckDBEngine):
         self._chunks, self._absent = chunks, dict(extents)
         super().__init__(memory_limit)
 
+    def load(self, name: str, data: pa.Table, append: bool = False) -> None:
+        self._provide(name)  # before the data is offered to DuckDB, since fetching loads data too
+        super().load(name, data, append)
+
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
         self._provide(select)
         return super().batches(select)
