@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from graphscale.knowledge_base import KnowledgeBase
+from graphscale.knowledge_base import KnowledgeBase, explain_clash
 from graphscale.options import Options, parse_size
 
 
@@ -50,7 +50,7 @@ def materialize(
 def materialize_with(inputs: Any, options: Options) -> KnowledgeBase:
     from graphscale.refine.run import run
 
-    return KnowledgeBase(run(inputs, options), options)
+    return KnowledgeBase(run(inputs, options, explain_clash), options)
 
 
 def open(store: str | os.PathLike[str], *, memory_limit: str | int | None = None) -> KnowledgeBase:

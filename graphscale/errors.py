@@ -1,5 +1,7 @@
 """The errors that reach users. Each message names its cause and its place."""
 
+from typing import Any
+
 from graphscale.report import Report
 
 
@@ -29,6 +31,7 @@ class InconsistentError(GraphscaleError):
     def __init__(self, report: Report) -> None:
         super().__init__(report)
         self.report = report
+        self.explanation: Any = None  # a tree like that of `KnowledgeBase.explain`, if one was found in time
 
     def __str__(self) -> str:
         clash = self.report["clash"]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from graphscale.explain import Explanation
+    from graphscale.store.graph import Graph
     from graphscale.store.result import Result
 
 
@@ -43,7 +44,7 @@ class KnowledgeBase:
             kept = locate(options.store, options).open()
             self.close()
             self._result, self._opened = kept, True
-        self._result = add(self._result, inputs, options)
+        self._result = add(self._result, inputs, options, explain_clash)
 
     def instances(self, cls: str) -> list[Identifier]:
         """The members of a class, or of a Manchester class expression with `and`, `or` and `some`, sorted."""
@@ -112,3 +113,10 @@ class KnowledgeBase:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def explain_clash(graph: Graph, report: Report) -> Explanation | None:
+    """Only a run that ends in a contradiction pays for this import."""
+    from graphscale import explain
+
+    return explain.explain_clash(graph, report)

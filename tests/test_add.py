@@ -109,6 +109,12 @@ def test_a_refused_addition_changes_nothing(store, tmp_path, addition, status):
         assert kb.count("Animal") == 2
 
 
+def test_a_refused_addition_is_explained(store, tmp_path):
+    with graphscale.open(store) as kb, pytest.raises(graphscale.InconsistentError) as caught:
+        kb.add(turtle(tmp_path / "more.ttl", ":tom a :Dog ."))
+    assert all(f"tom Type {cls}  [asserted]" in str(caught.value.explanation) for cls in ("Cat", "Dog"))
+
+
 def test_another_release_numbers_its_clauses_differently(store, tmp_path, monkeypatch):
     monkeypatch.setattr("graphscale.refine.checkpoint._LOOP_VERSION", 0)
     with graphscale.open(store) as kb:

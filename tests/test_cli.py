@@ -57,7 +57,9 @@ def test_inconsistent(tmp_path, capsys):
     turtle(tmp_path / "b.ttl", ":Animal owl:disjointWith :Plant . :tom a :Plant .")
     run = cli(capsys, "a.ttl", "b.ttl", "-o", "out.nt", "--report", "report.json")
     assert run.status == 3 and not os.path.exists("out.nt") and not report()["consistent"]
-    assert re.fullmatch(rf"graphscale: error: inconsistent: <{EX}tom> .*Animal DisjointWith \S*Plant\n", run.err)
+    verdict, root, *tree = run.err.splitlines()
+    assert re.fullmatch(rf"graphscale: error: inconsistent: <{EX}tom> .*Animal DisjointWith \S*Plant", verdict)
+    assert root == "a contradiction" and any(line.endswith("tom Type Plant  [asserted]") for line in tree)
 
 
 def test_incomplete(tmp_path, capsys):

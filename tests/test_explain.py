@@ -1,19 +1,17 @@
 """Explanations of chosen facts and contradictions, and the command."""
 
 import logging
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import graphscale
 from graphscale.cli.main import execute
-from graphscale.engine.duckdb import DuckDBEngine
-from graphscale.explain import explain, explain_clash, questions, trial
+from graphscale.explain import explain, questions, trial
 from graphscale.rdf.vocabulary import OWL, RDF, XSD
 
 from .support import EX, PETS, facts, turtle
-from .test_explain_random import asserted_graph, nodes
+from .test_explain_random import nodes
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 SPREADS = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :A ] . "
@@ -47,8 +45,7 @@ def why_not(tmp_path):
         source = turtle(tmp_path / "in.ttl", body)
         with pytest.raises(graphscale.InconsistentError) as caught:
             graphscale.materialize(source)
-        with closing(DuckDBEngine()) as engine:
-            return explain_clash(asserted_graph(engine, source), caught.value.report)
+        return caught.value.explanation
 
     return ask
 

@@ -4,23 +4,17 @@ The printed lines are taken back to the generator's axioms, and those are materi
 """
 
 import random
-from contextlib import closing
 
 import pyoxigraph as ox
 import pytest
 
 import graphscale
-from graphscale.engine.duckdb import DuckDBEngine
-from graphscale.explain import explain, explain_clash
+from graphscale.explain import explain
 from graphscale.ontology.axioms import Usage
 from graphscale.ontology.manchester import Manchester
 from graphscale.ontology.parse_axioms import parse
-from graphscale.options import Options
-from graphscale.rdf.ids import Ids
-from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Names, parse_literal
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.refine.run import read
 
 from .reference import product
 from .reference.chase import INCONSISTENT, chase
@@ -31,10 +25,6 @@ from .reference.turtle import NAMESPACE, compact, document
 
 FACTS_A_SEED = 6
 GIVEN = ("asserted", "axiom")
-
-
-def asserted_graph(engine, path):
-    return read(engine, None, gather([path], path.parent), Options(), path.parent, Ids())
 
 
 def without_blanks(axioms):
@@ -117,8 +107,7 @@ def explanations(axioms, path, seed):
     try:
         kb = graphscale.materialize(path)
     except graphscale.InconsistentError as error:
-        with closing(DuckDBEngine()) as engine:
-            return [explain_clash(asserted_graph(engine, path), error.report)]
+        return [error.explanation]
     with kb:
         batches = kb._result.triples(inferred=True, order=True)
         facts = [fact for batch in batches for fact in zip(*(c.to_pylist() for c in batch.columns), strict=True)]

@@ -98,8 +98,9 @@ def test_a_selected_star_goes_with_its_round(page):
 
 def test_search_finds_individuals_and_stars(page):
     page.get_by_role("combobox").fill("SURGEON")
-    assert texts(page, "[role=option] span") == ["surgeonA", "surgeonB", "surgeonC", "Surgeon"]
-    page.get_by_role("option").nth(1).click()
+    found = ["Surgeon", "surgeonA", "surgeonB", "surgeonC", "MustBeWarned, Surgeon"]
+    assert texts(page, "[role=option] span") == found
+    page.get_by_role("option").nth(2).click()
     assert texts(page, ".about h2") == ["surgeonB"]
     search(page, "(nobody")
     assert texts(page, "#matches li") == ["No match"]

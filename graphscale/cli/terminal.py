@@ -6,6 +6,7 @@ import time
 from typing import Self
 
 from graphscale.errors import InconsistentError
+from graphscale.rdf.terms import printable
 from graphscale.report import Bounds, Report
 
 _SHOWN = 8
@@ -49,6 +50,8 @@ class Terminal(logging.Handler):
 
     def contradiction(self, error: InconsistentError) -> None:
         self._log.error("%s", error)
+        for line in str(error.explanation or "").splitlines():
+            self._write(line)
 
     def summarise(self, report: Report, seconds: float) -> None:
         unhandled = report["unhandled"]
@@ -84,9 +87,7 @@ class Terminal(logging.Handler):
             self._write(f"  and {len(loose) - _SHOWN:,} more, which --report lists")
 
     def _write(self, line: str, end: str = "\n") -> None:
-        # Text from the input must not steer the terminal.
-        line = line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-        sys.stderr.write(("" if self._passing_since is None else "\r\x1b[K") + line + end)
+        sys.stderr.write(("" if self._passing_since is None else "\r\x1b[K") + printable(line) + end)
         sys.stderr.flush()
         self._passing_since = None
 

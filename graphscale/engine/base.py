@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 _Task = TypeVar("_Task")
+_ROWS_A_COPY = 1_000_000
 
 
 class Engine(ABC):
@@ -87,6 +88,18 @@ class Engine(ABC):
 
         for _, group in groupby(runs(), key=lambda run: run[0]):
             action(pa.Table.from_batches([rows for _, rows in group]))
+
+    def copy(self, name: str, source: "Engine") -> None:
+        """Keep a table of another engine."""
+        self.load(name, source.empty(name))
+        held: list[pa.RecordBatch] = []
+        for batch in source.batches(f"SELECT * FROM {name}"):
+            held.append(batch)
+            if sum(map(len, held)) >= _ROWS_A_COPY:
+                self.load(name, pa.Table.from_batches(held), append=True)
+                held.clear()
+        if held:
+            self.load(name, pa.Table.from_batches(held), append=True)
 
     def put(self, name: str, columns: str, rows: Iterable[Sequence[int]]) -> int:
         """Keep rows of integers as a table. `columns` is a list such as "star, role". Returns their number."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from graphscale.rdf.terms import Triple
+from graphscale.rdf.terms import Triple, printable
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,7 @@ class Explanation:
         return "\n".join(self._lines("", ""))
 
     def _lines(self, branch: str, indent: str) -> Iterator[str]:
-        # Text from the input must not steer the terminal.
-        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in self.text)
-        yield branch + text + _MARKS.get(self.kind, "")
+        yield branch + printable(self.text) + _MARKS.get(self.kind, "")
         for number, premise in enumerate(self.premises, 1):
             fork, trunk = ("└─ ", "   ") if number == len(self.premises) else ("├─ ", "│  ")
             yield from premise._lines(indent + fork, indent + trunk)

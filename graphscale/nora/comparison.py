@@ -15,9 +15,8 @@ from graphscale.rdf.ids import Ids
 from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Names
 from graphscale.refine.reason import reason
-from graphscale.refine.run import _SEEDS, announce, read, start_engine, workspace
+from graphscale.refine.run import announce, read, start_engine, without_collisions, workspace
 from graphscale.store.base import Store, locate
-from graphscale.store.graph import Collision
 from graphscale.store.result import Result
 
 _CONCLUSIONS = ("individuals", "star_classes", "aliases", "shared", "implied")
@@ -50,19 +49,20 @@ def compare(inputs: Iterable[Any], options: Options) -> tuple[Comparison, Names]
         sources = gather(inputs, Path(scratch))
         is_new = store is not None and _claim(store, bool(sources), stack)
         engine = stack.enter_context(closing(start_engine(options)))
-        for seed in range(_SEEDS):
-            with suppress(Collision):
-                start = time.perf_counter()
-                graph = read(engine, None if is_new else store, sources, options, Path(scratch), Ids(seed))
-                loaded = time.perf_counter()
-                result = reason(graph, options)
-                seconds = time.perf_counter() - loaded
-                announce(result.report)
-                comparison = _against_rules(result, options, loaded - start, seconds)
-                if store and is_new:
-                    store.save(result)
-                return comparison, Names(graph.prefixes)
-    raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every hash seed")
+
+        def attempt(ids: Ids) -> tuple[Comparison, Names]:
+            start = time.perf_counter()
+            graph = read(engine, None if is_new else store, sources, options, Path(scratch), ids)
+            loaded = time.perf_counter()
+            result = reason(graph, options)
+            seconds = time.perf_counter() - loaded
+            announce(result.report)
+            comparison = _against_rules(result, options, loaded - start, seconds)
+            if store and is_new:
+                store.save(result)
+            return comparison, Names(graph.prefixes)
+
+        return without_collisions(attempt)
 
 
 def _claim(store: Store, has_inputs: bool, stack: ExitStack) -> bool:

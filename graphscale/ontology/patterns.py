@@ -54,7 +54,7 @@ def examples(pattern: str) -> set[str]:
         return "".join(random.choice(options))
 
     def character(part: str) -> str:
-        fitting = [each for each in alphabet if re.fullmatch(part, each)]
+        fitting: list[str] = [each for each in alphabet if re.fullmatch(part, each)]
         return random.choice(fitting or alphabet)
 
     return {alternatives(_parts(pattern)[::-1]) for _ in range(_EXAMPLES)}

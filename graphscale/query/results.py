@@ -15,7 +15,7 @@ from rdflib.query import Result, ResultRow
 from graphscale.query.algebra import terms_of
 from graphscale.query.sparql import Answer
 from graphscale.rdf.arrays import concatenated, strings
-from graphscale.rdf.terms import is_iri, split_iri
+from graphscale.rdf.terms import is_iri, printable, split_iri
 
 _BATCH = 1 << 14
 
@@ -110,8 +110,7 @@ def _aligned(table: pa.Table, prefixes: Mapping[str, str]) -> Iterator[str]:
             value, marker, iri = ("", "", term) if is_iri(term) else term.rpartition("^^")
             namespace, local = split_iri(iri)
             term = f"{value}{marker}{by_namespace[namespace]}:{local}" if namespace in by_namespace else term
-        # Text from the data must not steer the terminal.
-        return term if term.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in term)
+        return printable(term)
 
     columns = [[name, *(short(term or "") for term in table[name].to_pylist())] for name in table.column_names]
     widths = [max(map(len, column)) for column in columns]

@@ -98,3 +98,12 @@ def to_rdflib(term: str) -> rdflib.term.Identifier:
         return rdflib.Literal(lexical, lang=language.partition("--")[0])
     # Left alone, rdflib would respell "01" as "1", which is another term.
     return rdflib.Literal(lexical, datatype=None if datatype == XSD.string else datatype[1:-1], normalize=False)
+
+
+def printable(text: str) -> str:
+    r"""Text from the input must not steer the terminal.
+
+    >>> print(printable("red\x1b[31m"))
+    red\x1b[31m
+    """
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -19,7 +19,7 @@ from graphscale.rdf.terms import Triple
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine import checkpoint
 from graphscale.refine.reason import reason, saturate
-from graphscale.refine.run import announce, run, workspace
+from graphscale.refine.run import Explainer, announce, explaining, run, workspace
 from graphscale.refine.state import Origin, renamed
 from graphscale.refine.survey import survey
 from graphscale.store.base import locate
@@ -31,12 +31,12 @@ from graphscale.store.result import TABLES, Result
 log = logging.getLogger(__name__)
 
 
-def add(result: Result, inputs: Iterable[Any], options: Options) -> Result:
+def add(result: Result, inputs: Iterable[Any], options: Options, explainer: Explainer) -> Result:
     """The result with the inputs added. If this fails, the result and its store are as they were."""
     store, engine = locate(options.store, options) if options.store else None, result.graph.engine
     if store is not None and not isinstance(store, FileStore):
         log.warning("adding to this kind of store takes a full run")
-        added = run(inputs, options, adding=True)
+        added = run(inputs, options, explainer, adding=True)
         engine.close()
         return added
     if not isinstance(engine, DuckDBEngine):
@@ -47,7 +47,9 @@ def add(result: Result, inputs: Iterable[Any], options: Options) -> Result:
         reader = Reader(result.graph.ids, options.skip_invalid, options.allow_network)
         try:
             with engine.transaction({*TABLES, "graphscale"}):
-                added = _reason(result, extend(result.graph, sources, reader, Path(scratch)), options)
+                graph = extend(result.graph, sources, reader, Path(scratch))
+                with explaining(graph, explainer):
+                    added = _reason(result, graph, options)
                 if store:
                     store.note(added)
         except Collision:

@@ -3,10 +3,10 @@
 import gc
 import logging
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from graphscale.engine import Engine
 from graphscale.errors import GraphscaleError, InconsistentError
@@ -24,9 +24,13 @@ from graphscale.store.result import Result
 log = logging.getLogger(__name__)
 
 _SEEDS = 8
+_T = TypeVar("_T")
+
+# Says why a graph is inconsistent. It is passed in, since explaining is built on this package.
+Explainer = Callable[[Graph, Report], object]
 
 
-def run(inputs: Iterable[Any], options: Options, adding: bool = False) -> Result:
+def run(inputs: Iterable[Any], options: Options, explainer: Explainer, adding: bool = False) -> Result:
     """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
     store = locate(options.store, options) if options.store else None
     with workspace() as scratch:
@@ -34,8 +38,14 @@ def run(inputs: Iterable[Any], options: Options, adding: bool = False) -> Result
         fresh = bool(sources) and not adding and not (store and store.holds_input)
         with store.claim(fresh) if store else nullcontext():
             engine = start_engine(options)
+
+            def attempt(ids: Ids) -> Result:
+                graph = read(engine, None if fresh else store, sources, options, Path(scratch), ids)
+                with explaining(graph, explainer):
+                    return reason(graph, options)
+
             try:
-                result = _reason(engine, None if fresh else store, sources, options, Path(scratch))
+                result = without_collisions(attempt)
                 announce(result.report)
                 if store and (result.report["complete"] or not options.require_complete):
                     store.save(result)
@@ -45,10 +55,11 @@ def run(inputs: Iterable[Any], options: Options, adding: bool = False) -> Result
                 raise
 
 
-def _reason(engine: Engine, store: Store | None, sources: list[Source], options: Options, scratch: Path) -> Result:
+def without_collisions(attempt: Callable[[Ids], _T]) -> _T:
+    """Make the attempt under one hash seed after another, until no two terms share an id."""
     for seed in range(_SEEDS):
         with suppress(Collision):
-            return reason(read(engine, store, sources, options, scratch, Ids(seed)), options)
+            return attempt(Ids(seed))
     raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every hash seed")
 
 
@@ -61,6 +72,17 @@ def read(
     graph = store.load(engine, ids)
     reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
     return extend(graph, sources, reader, scratch) if sources else graph
+
+
+@contextmanager
+def explaining(graph: Graph, explainer: Explainer) -> Iterator[None]:
+    """Explain a contradiction while the graph is still in its engine."""
+    try:
+        yield
+    except InconsistentError as error:
+        with suppress(GraphscaleError):  # the verdict matters more than its reasons
+            error.explanation = explainer(graph, error.report)
+        raise
 
 
 def announce(report: Report) -> None:

@@ -20,7 +20,6 @@ from graphscale.store.result import TABLES, Result
 FORMAT = 1
 
 _MAGIC = slice(8, 12), b"DUCK"
-_ROWS_A_COPY = 1_000_000
 
 
 class FileStore(Store):
@@ -47,7 +46,7 @@ class FileStore(Store):
     def load(self, engine: Engine, ids: Ids) -> Graph:
         kept = Result.restore(self._held, self._metadata(self._held)).graph
         for table in ("terms", "triples"):
-            _copy(self._held, engine, table)
+            engine.copy(table, self._held)
         return Graph(engine, kept.ids, kept.size, kept.provenance)
 
     def save(self, result: Result) -> None:
@@ -56,7 +55,7 @@ class FileStore(Store):
         try:
             if engine is not source:
                 for table in TABLES:
-                    _copy(source, engine, table)
+                    engine.copy(table, source)
             _put_metadata(engine, result)
             with destination.draft_of(self.url) as draft:
                 engine.save(draft, {**TABLES, "graphscale": "format"})
@@ -125,15 +124,3 @@ class FileStore(Store):
 def _put_metadata(engine: Engine, result: Result) -> None:
     engine.load("metadata", pa.Table.from_arrays([strings([result.metadata()])], ["metadata"]))
     engine.table("graphscale", f"SELECT {FORMAT} AS format, metadata FROM metadata")
-
-
-def _copy(source: Engine, target: Engine, table: str) -> None:
-    target.load(table, source.empty(table))
-    held: list[pa.RecordBatch] = []
-    for batch in source.batches(f"SELECT * FROM {table}"):
-        held.append(batch)
-        if sum(map(len, held)) >= _ROWS_A_COPY:
-            target.load(table, pa.Table.from_batches(held), append=True)
-            held.clear()
-    if held:
-        target.load(table, pa.Table.from_batches(held), append=True)

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import pyarrow as pa
-
 from graphscale.engine import Engine
 from graphscale.ontology.normalise import normalise
 from graphscale.prover.horn import HornProver
@@ -39,9 +37,7 @@ class Replay(NamedTuple):
 
 def replay(stored: Graph, scratch: Engine, sample: Iterable[int]) -> Replay:
     for table in ("terms", "triples"):
-        scratch.load(table, stored.engine.empty(table))
-        for batch in stored.engine.batches(f"SELECT * FROM {table}"):
-            scratch.load(table, pa.Table.from_batches([batch]), append=True)
+        scratch.copy(table, stored.engine)
     scratch.put("sample", "x", ((x,) for x in sample))
     scratch.put("grouped", "x, star", [])
     graph = Graph(scratch, stored.ids, stored.size, stored.provenance)

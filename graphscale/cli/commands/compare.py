@@ -7,6 +7,7 @@ from graphscale.cli import shared
 from graphscale.cli.arguments import Status
 from graphscale.cli.terminal import Terminal
 from graphscale.errors import UsageError
+from graphscale.rdf.terms import printable
 
 
 def declare(add: Callable[..., ArgumentParser]) -> None:
@@ -29,6 +30,5 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
     shared.write_report(arguments, comparison)
     if arguments.report != "-":
         for line in describe(comparison, names):
-            # Text from the input must not steer the terminal.
-            print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))
+            print(printable(line))
     return Status.DONE
