@@ -2,15 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test quick lint bench cassandra lock system-packages
+.PHONY: demo test quick lint bench cassandra lock compiled system-packages
 
-demo: .venv/installed
+demo: .venv/installed compiled
 	@$(BIN)/graphscale materialize examples/ontology.ttl examples/data.ttl --inferred-only
 
-test: lint system-packages
+test: lint compiled system-packages
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-quick: lint
+quick: lint compiled
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"
 
 lint: .venv/installed-dev
@@ -18,8 +18,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check --quiet
 	$(BIN)/mypy
 
-bench: .venv/installed-dev system-packages
-	$(BIN)/python -m compileall -q graphscale
+bench: .venv/installed-dev compiled system-packages
 	$(BIN)/python -m benchmarks $(ARGS)
 
 cassandra: .venv/installed-dev
@@ -28,6 +27,10 @@ cassandra: .venv/installed-dev
 lock:
 	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
 		--output-file constraints.txt pyproject.toml
+
+# As pip does for a wheel. Under PYTHONDONTWRITEBYTECODE, every start would compile the package again.
+compiled: | $(BIN)/python
+	@$(BIN)/python -m compileall -q graphscale
 
 system-packages:
 	@sh .ci/system-packages

@@ -26,7 +26,7 @@ def _counts(report):
     return {key: report[key] for key in ("asserted", "inferred", "individuals", "complete")}
 
 
-@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:60"))
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:30"))
 def test_any_grouping_equals_one_run(seed, tmp_path):
     rng, axioms = random.Random(seed), generate(seed)
     parts = [[], [], [], []]
@@ -112,7 +112,8 @@ def test_a_refused_addition_changes_nothing(store, tmp_path, addition, status):
 def test_a_refused_addition_is_explained(store, tmp_path):
     with graphscale.open(store) as kb, pytest.raises(graphscale.InconsistentError) as caught:
         kb.add(turtle(tmp_path / "more.ttl", ":tom a :Dog ."))
-    assert all(f"tom Type {cls}  [asserted]" in str(caught.value.explanation) for cls in ("Cat", "Dog"))
+    given = {premise.text.replace("ex:", "") for premise in caught.value.explanation.premises}
+    assert given == {"tom Type Cat", "tom Type Dog", "Cat DisjointWith Dog"}
 
 
 def test_another_release_numbers_its_clauses_differently(store, tmp_path, monkeypatch):

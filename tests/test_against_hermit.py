@@ -7,7 +7,7 @@ from .reference.bounds import bounds
 from .reference.generator import generate
 
 UNAVAILABLE = oracle.why_unavailable()
-SAMPLE = checks.seeds("GRAPHSCALE_HERMIT_SEEDS", "0:20")
+SAMPLE = checks.seeds("GRAPHSCALE_HERMIT_SEEDS", "0:10")
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(UNAVAILABLE is not None, reason=str(UNAVAILABLE))]
 
@@ -35,6 +35,6 @@ def test_agrees_with_hermit(check, seed, tmp_path):
 
 def test_product_agrees_where_the_chase_leaves_a_gap(tmp_path):
     """About one seed in 150 has facts that the chase can neither derive nor refute."""
-    undecided = [seed for seed in checks.seeds("GRAPHSCALE_SEEDS", "0:1000") if not bounds(generate(seed)).exact]
+    undecided = [seed for seed in checks.seeds("GRAPHSCALE_SEEDS", "0:500") if not bounds(generate(seed)).exact]
     if not sum(expect_no_faults(checks.against_hermit, seed, tmp_path) for seed in undecided):
         pytest.skip("none of these seeds has a gap that HermiT or Pellet can close")

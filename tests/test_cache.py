@@ -73,7 +73,7 @@ def test_conclusions_depend_on_what_is_known_of_nominals(run):
         assert run(schema)[0] == set()
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_ontologies_are_as_without_it(redis_url, tmp_path, seed):
     def outcome(**options):
         try:

@@ -34,7 +34,7 @@ def test_done(capsys):
     run = cli(capsys, "a.ttl", "--inferred-only", "--report", "report.json", "--require-complete")
     assert (run.status, run.out) == (0, ANIMAL)
     assert re.fullmatch(r"2 facts in, 1 inferred\n1 individual in 1 star, \d rounds?, .* s\ncomplete\n", run.err)
-    assert report().keys() == graphscale.Report.__annotations__.keys()
+    assert report().keys() == graphscale.Report.__required_keys__
     assert [report()[key] for key in ("consistent", "complete", "asserted", "inferred")] == [True, True, 2, 1]
     assert report()["rounds"][0].keys() == {"signatures", "new_facts", "seconds"}
 
@@ -59,7 +59,7 @@ def test_inconsistent(tmp_path, capsys):
     assert run.status == 3 and not os.path.exists("out.nt") and not report()["consistent"]
     verdict, root, *tree = run.err.splitlines()
     assert re.fullmatch(rf"graphscale: error: inconsistent: <{EX}tom> .*Animal DisjointWith \S*Plant", verdict)
-    assert root == "a contradiction" and any(line.endswith("tom Type Plant  [asserted]") for line in tree)
+    assert root == "a contradiction" and any(re.search(r"tom Type \S*Plant  \[asserted]", line) for line in tree)
 
 
 def test_incomplete(tmp_path, capsys):

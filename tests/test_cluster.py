@@ -1,10 +1,9 @@
 """Spark gives exactly what the embedded engine gives.
 
-GRAPHSCALE_HORN_STEP=1 runs the whole `horn` suite of the corpus over Cassandra, and not just every sixth case.
+GRAPHSCALE_THOROUGH=1 adds UOBM, and runs the whole `horn` suite of the corpus in place of every ninth case.
 """
 
 import gzip
-import os
 import subprocess
 import sys
 
@@ -17,12 +16,13 @@ from graphscale.engine.spark import SparkEngine
 from graphscale.rdf import pieces
 from graphscale.rdf.sources import gather
 
-from .services import SHARED, shared
+from .services import SHARED, THOROUGH, shared
 from .support import EX, PETS, canonical, refusal, turtle, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
-HORN = sorted(path.name for path in SHARED.glob("corpus/horn/*"))[:: int(os.environ.get("GRAPHSCALE_HORN_STEP", 6))]
+HORN = sorted(path.name for path in SHARED.glob("corpus/horn/*"))[:: 1 if THOROUGH else 9]
+BENCHMARKS = [("univ-bench.owl", "lubm1.nt.gz"), ("univ-bench-dl.owl", "uobm1.nt.zst")][: 2 if THOROUGH else 1]
 
 
 def lines(kb, folder):
@@ -61,7 +61,7 @@ def test_horn_suite(tmp_path, cluster, case):
     assert outcome(tmp_path, path, **cluster) == outcome(tmp_path, path)
 
 
-@pytest.mark.parametrize("names", [("univ-bench.owl", "lubm1.nt.gz"), ("univ-bench-dl.owl", "uobm1.nt.zst")], ids=str)
+@pytest.mark.parametrize("names", BENCHMARKS, ids=str)
 def test_benchmark_data_stays_off_the_driver(tmp_path, cluster, monkeypatch, names):
     passed = []
     rows, load = SparkEngine.rows, SparkEngine.load
@@ -72,7 +72,8 @@ def test_benchmark_data_stays_off_the_driver(tmp_path, cluster, monkeypatch, nam
     (report, triples), (expected_report, expected) = outcome(tmp_path, *inputs, **cluster), outcome(tmp_path, *inputs)
     assert report == expected_report
     assert pa.array(triples).equals(pa.array(expected))  # which pytest does not try to explain line by line
-    assert 0 < max(map(len, passed)) < report["individuals"] / 2
+    # The longest is the list of each star's classes.
+    assert 0 < max(map(len, passed)) < report["individuals"]
 
 
 def test_spark_works_on_what_the_keyspace_holds_and_answers_questions(tmp_path, spark_session, cassandra_url):

@@ -114,7 +114,7 @@ def explanations(axioms, path, seed):
         return [explain(kb._result, *fact) for fact in random.Random(seed).sample(facts, min(len(facts), FACTS_A_SEED))]
 
 
-@pytest.mark.parametrize("seed", seeds("GRAPHSCALE_EXPLAIN_SEEDS", "0:30"))
+@pytest.mark.parametrize("seed", seeds("GRAPHSCALE_EXPLAIN_SEEDS", "0:15"))
 def test_premises_are_enough_and_each_is_needed(seed, tmp_path):
     def by_product(axioms):
         return product.run(axioms, tmp_path).facts

@@ -1,4 +1,4 @@
-"""External reasoners as the prover of stars. GRAPHSCALE_ALL_PROVERS=1 runs the whole `horn` suite with each."""
+"""External reasoners as the prover of stars. GRAPHSCALE_THOROUGH=1 runs the whole `horn` suite with each."""
 
 import os
 import re
@@ -16,7 +16,7 @@ from graphscale.prover.reasoners import java as launcher
 from graphscale.prover.reasoners.owllink import Konclude
 from graphscale.prover.reasoners.processes import Processes
 from tests import corpus
-from tests.services import shared
+from tests.services import THOROUGH, shared
 from tests.services.konclude import SERVER, owllink_server
 from tests.services.redis import free_port
 from tests.support import COMMAND, PETS, cli, graph, inferred, turtle, write
@@ -26,7 +26,7 @@ pytestmark = pytest.mark.slow
 NEEDS = {"hermit": "java", "pellet": "java", "konclude": "konclude", SERVER: "konclude"}
 # The reasoner's own faults, which end the run with an error. The manual has the evidence.
 WRONG = {"hermit": set(), "pellet": set(), "konclude": set(), SERVER: {"horn/clash-at-least-two"}}
-SAMPLE = "" if os.environ.get("GRAPHSCALE_ALL_PROVERS") else "nominal-s"
+SAMPLE = "" if THOROUGH else "nominal-s"
 CHAIN = """:A rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :B ] .
     :B rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :C ] . :C rdfs:subClassOf :D .
     :a a :A ; :r :b . :b :r :c ."""

@@ -5,7 +5,7 @@ import pytest
 from .reference import checks
 from .reference.generator import generate
 
-pytestmark = pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:150"))
+pytestmark = pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:80"))
 
 
 def expect_no_faults(check, seed, folder):

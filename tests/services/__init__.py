@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+THOROUGH = bool(os.environ.get("GRAPHSCALE_THOROUGH"))  # run all cases where CI has time for a sample
 
 
 def need(present, what):

@@ -39,7 +39,8 @@ class Standalone(NamedTuple):
     def executors(self) -> list[int]:
         """Their process ids."""
         listings = (path for w in self.workers for path in Path(f"/proc/{w.pid}/task").glob("*/children"))
-        return [int(pid) for listing in listings for pid in listing.read_text().split()]
+        children = (pid for listing in listings for pid in listing.read_text().split())
+        return [int(pid) for pid in children if b"ExecutorBackend" in Path(f"/proc/{pid}/cmdline").read_bytes()]
 
 
 @pytest.fixture(scope="module")
