@@ -66,6 +66,7 @@ def main() -> int:
     records = {}
     passed = True
     for name, suite in chosen.items():
+        start = machine.ticks()
         results: Results = {
             (row.case, row.contender.name): run_row(row, options.timeout, options.repeats) for row in suite.rows
         }
@@ -74,7 +75,7 @@ def main() -> int:
         passed &= all(verdict.met is not False for verdict in verdicts.values())
         print(tables := report.suite_markdown(suite, results, verdicts), flush=True)
         if not (options.case or options.contender):
-            page.publish(name, suite.title, tables, setting, results)
+            page.publish(name, suite.title, tables, setting | machine.contention(start), results)
         records[name] = report.suite_json(results, verdicts)
         if options.json:  # After each suite, so that an interrupted run keeps what it has.
             options.json.write_text(json.dumps({"setting": setting, "suites": records}, indent=2) + "\n")
