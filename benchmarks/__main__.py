@@ -75,7 +75,9 @@ def main() -> int:
         passed &= all(verdict.met is not False for verdict in verdicts.values())
         print(tables := report.suite_markdown(suite, results, verdicts), flush=True)
         if not (options.case or options.contender):
-            page.publish(name, suite.title, tables, setting | machine.contention(start), results)
+            page.put_section("setting", report.setting_markdown(setting).strip())
+            circumstances = {"Hardware": setting["Hardware"], **machine.contention(start)}
+            page.publish(name, suite.title, tables, circumstances, results)
         records[name] = report.suite_json(results, verdicts)
         if options.json:  # After each suite, so that an interrupted run keeps what it has.
             options.json.write_text(json.dumps({"setting": setting, "suites": records}, indent=2) + "\n")

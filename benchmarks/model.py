@@ -31,6 +31,7 @@ class Row:
     timeout: float | None = None  # in place of the usual one
     # Reads from a run's folder the seconds of the part that counts, if that is not the whole process.
     clock: Callable[[Path], float] | None = None
+    remark: Callable[[Path], str] | None = None  # reads from the last run's folder what else is worth showing
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Result:
     checked: bool = False
     problems: list[str] = field(default_factory=list)
     gaps: list[str] | None = None  # None if they were not looked for
+    remark: str = ""
 
     @property
     def faulty(self) -> bool:

@@ -1,7 +1,5 @@
 """Keeps the figures in docs/benchmarks.md. Each suite has a section between two marks; the rest is never touched."""
 
-from pathlib import Path
-
 from benchmarks import data
 from benchmarks.chart import chart
 from benchmarks.model import Results
@@ -9,18 +7,23 @@ from benchmarks.model import Results
 PAGE = data.ROOT / "docs" / "benchmarks.md"
 
 
-def publish(name: str, title: str, tables: str, setting: dict[str, str], results: Results, page: Path = PAGE) -> None:
-    """Replace the suite's section, or add it at the end. Where contenders share a case, it gets a chart."""
+def publish(name: str, title: str, tables: str, circumstances: dict[str, str], results: Results) -> None:
+    """Where contenders share a case, the section gets a chart."""
     parts = [tables.strip()]
     if len({case for case, _ in results}) < len(results):
-        picture = page.with_name(f"benchmarks-{name}.svg")
+        picture = PAGE.with_name(f"benchmarks-{name}.svg")
         picture.write_text(chart(title, results), encoding="utf-8")
         parts.append(f"![The times in the table above, as bars]({picture.name})")
-    parts.append(f"Measured by `make bench ARGS={name}`. " + " ".join(f"{k}: {v}." for k, v in setting.items()))
+    facts = " ".join(f"{name}: {value}." for name, value in circumstances.items())
+    put_section(name, *parts, f"Measured by `make bench ARGS={name}`. {facts}")
+
+
+def put_section(name: str, *parts: str) -> None:
+    """Replace the section, or add it at the end."""
     begin, end = f"<!-- begin {name} -->", f"<!-- end {name} -->"
-    text = page.read_text(encoding="utf-8") if page.exists() else "# Benchmarks\n"
+    text = PAGE.read_text(encoding="utf-8")
     if begin not in text:
         text += f"\n{begin}{end}\n"
     before, _, rest = text.partition(begin)
     after = rest.partition(end)[2] if end in rest else rest
-    page.write_text(before + "\n\n".join([begin, *parts, end]) + after, encoding="utf-8")
+    PAGE.write_text(before + "\n\n".join([begin, *parts, end]) + after, encoding="utf-8")

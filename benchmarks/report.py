@@ -10,12 +10,7 @@ _MET = {True: "yes", False: "**no**", None: "unknown"}
 
 def setting_markdown(setting: dict[str, str]) -> str:
     facts = "\n".join(f"- {name}: {value}" for name, value in setting.items())
-    method = (
-        "Time is the median wall time of the whole process unless a suite says otherwise, and memory its highest "
-        "resident size in any run. "
-        "The ratio is a row's time over that of the first row of its case."
-    )
-    return f"## Setting\n\n{facts}\n\n{method}\n"
+    return f"## Setting\n\n{facts}\n"
 
 
 def suite_markdown(suite: Suite, results: Results, verdicts: dict[str, Verdict]) -> str:
@@ -30,6 +25,7 @@ def suite_markdown(suite: Suite, results: Results, verdicts: dict[str, Verdict])
         suite.note,
         _table(["case", "contender", "time", "ratio", "peak memory", "runs", "answer"], rows),
         "\n".join(f"- {name}: {note}" for name, note in notes.items()),
+        "\n".join(f"- {case}: {result.remark}" for (case, _), result in results.items() if result.remark),
         _table(["target", "measured", "met"], ([text, v.measured, _MET[v.met]] for text, v in verdicts.items())),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"

@@ -27,6 +27,7 @@ def run_row(row: Row, timeout: float | None, repeats: int) -> Result:
         try:
             result.problems = row.check(inputs, folder) if row.check else []
             result.gaps = row.gaps(inputs, folder) if row.gaps else None
+            result.remark = row.remark(folder) if row.remark else ""
         except (OSError, ValueError, KeyError) as error:
             result.problems = [f"unreadable answer: {error!r}"]
     print(f"  {result.status}, {result.seconds:.2f} s", *result.problems, sep="\n  ", file=sys.stderr)

@@ -37,14 +37,13 @@ def _command(inputs: Inputs, folder: Path) -> Command:
     return [sys.executable, DRIVERS / "run_cluster.py", "materialize", *inputs, *options]
 
 
-def _read_back(case: str, inputs: Inputs, folder: Path) -> list[str]:
-    """Export what Cassandra holds for the other checks, and show where the time went."""
+def _phases(folder: Path) -> str:
     phases = json.loads((folder / "stdout.txt").read_text())
-    print(
-        f"Seconds for {case} on Spark over Cassandra:",
-        ", ".join(f"{k} {v:.1f}" for k, v in phases.items()),
-        end=".\n\n",
-    )
+    return ", ".join(f"{phase} {seconds:.2f} s" for phase, seconds in phases.items()) + "."
+
+
+def _read_back(_: Inputs, folder: Path) -> list[str]:
+    """Export what Cassandra holds, for the other checks."""
     export: Command = [SCRIPT, "export", "--store", (folder / _STORE).read_text(), "--inferred-only"]
     return ["the export failed"] if subprocess.run([*export, "-o", folder / OUTPUT, "--quiet"]).returncode else []
 
@@ -59,11 +58,11 @@ CLUSTER = Contender(
 
 def _row(case: str) -> Row:
     check = checks.all_of(
-        partial(_read_back, case),
+        _read_back,
         checks.reported(consistent=True, complete=True),
         checks.counted(lubm.FOLDER / "lubm-counts.tsv", case),
     )
-    return Row(case, CLUSTER, partial(lubm.inputs, case), check)
+    return Row(case, CLUSTER, partial(lubm.inputs, case), check, timeout=3600, remark=_phases)
 
 
 SUITE = Suite(

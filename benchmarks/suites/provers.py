@@ -1,68 +1,28 @@
 """A DL reasoner on the abstraction against the same reasoner on the data, and what `auto` costs where it cannot win."""
 
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
-import pyoxigraph as ox
-
-from benchmarks import checks, data, targets
+from benchmarks import checks, datasets, tableau, targets
 from benchmarks.contenders import graphscale
-from benchmarks.model import Command, Contender, Inputs, Result, Row, Suite, Target, Verdict
-from benchmarks.suites import lubm, uobm
-from graphscale.ontology.axioms import Usage
-from graphscale.ontology.expressions import Class, Property
-from graphscale.ontology.owlxml import Document
-from graphscale.ontology.parse_axioms import parse
-from graphscale.prover.reasoners.java import java
-from graphscale.rdf.terms import Names, is_literal
-from graphscale.rdf.vocabulary import OWL, RDF
+from benchmarks.model import Result, Row, Suite, Target, Verdict
+from benchmarks.suites import uobm
 from graphscale.refine.reason import AUTO_SECONDS
 
-
-def _as_owlxml(inputs: Inputs) -> Path:
-    """The ontology and the data as one document, since Konclude reads no RDF."""
-
-    def write(path: Path) -> None:
-        schema, facts = (
-            ((str(quad.subject), str(quad.predicate), str(quad.object)) for quad in ox.parse(path=part))
-            for part in data.as_ntriples(inputs)
-        )
-        document = Document()
-        for axiom in parse(schema, Usage(), Names()).axioms:
-            for statement in axiom.statements:
-                document.add(statement)
-        for s, p, o in facts:
-            if p == RDF.type and o not in OWL:
-                document.assert_class(s, Class(o))
-            elif p != RDF.type and p not in OWL:
-                document.assert_property(s, Property(p, is_literal(o)), o)
-        path.write_text(document.text(), encoding="utf-8")
-
-    return data.cached(f"{inputs[-1].stem}.owx", write)
+_TIMEOUT = 120
+_ALONE = {
+    "hermit": (tableau.HERMIT, tableau.hermit_tally),
+    "konclude": (tableau.KONCLUDE, tableau.konclude_tally),
+}
+WITH = {name: graphscale(f"graphscale-{name}", "--prover", name) for name in (*_ALONE, "horn", "auto")}
 
 
-def _hermit(inputs: Inputs, folder: Path) -> Command:
-    # A long run, so with the optimising compiler, and with room for the data.
-    start = [*java("hermit", "hermit", "hermit/HermiT.jar"), "-XX:TieredStopAtLevel=4", "-XX:MaxRAMPercentage=60"]
-    task = ["-cI", "-o", str(folder / "types.txt"), _as_owlxml(inputs).as_uri()]
-    return [*start, "org.semanticweb.HermiT.cli.CommandLine", *task]
-
-
-def _konclude(inputs: Inputs, folder: Path) -> Command:
-    return ["Konclude", "realization", "-w", "2", "-i", _as_owlxml(inputs), "-o", folder / "types.owx"]
-
-
-_NOTE = "on all the data, converted to OWL/XML beforehand, untimed. It is asked for classes only, which favours it."
-ALONE = {"hermit": Contender("hermit", _hermit, _NOTE), "konclude": Contender("konclude", _konclude, _NOTE)}
-WITH = {name: graphscale(f"graphscale-{name}", "--prover", name) for name in ("hermit", "konclude", "horn", "auto")}
-
-
-def _lubm_rows(case: str) -> list[Row]:
-    inputs = partial(lubm.inputs, case)
-    right = checks.all_of(
-        checks.reported(consistent=True, complete=True), checks.counted(lubm.FOLDER / "lubm-counts.tsv", case)
-    )
-    return [row for name in ALONE for row in (Row(case, WITH[name], inputs, right), Row(case, ALONE[name], inputs))]
+def _lubm_rows(universities: int) -> Iterator[Row]:
+    dataset = datasets.universities(universities)
+    right = checks.all_of(checks.reported(consistent=True, complete=True), dataset.exact())
+    for name, (alone, tally) in _ALONE.items():
+        yield Row(dataset.case, WITH[name], dataset.inputs, right)
+        yield Row(dataset.case, alone, dataset.inputs, gaps=dataset.gaps(tally, ("class",)), timeout=_TIMEOUT)
 
 
 def _within_budget(case: str) -> Target:
@@ -77,8 +37,8 @@ def _within_budget(case: str) -> Target:
 SUITE = Suite(
     "Provers",
     [
-        *_lubm_rows("lubm1"),
-        *_lubm_rows("lubm10"),
+        *_lubm_rows(1),
+        *_lubm_rows(10),
         *(
             Row(case, WITH[name], partial(uobm.inputs, case), checks.reported(consistent=True))
             for case in ("uobm1", "uobm10")
@@ -86,7 +46,7 @@ SUITE = Suite(
         ),
     ],
     [
-        *(targets.faster("lubm10", [ALONE[name]], 10, WITH[name]) for name in ALONE),
+        *(targets.faster("lubm10", [alone], 10, WITH[name]) for name, (alone, _) in _ALONE.items()),
         *map(_within_budget, ("uobm1", "uobm10")),
     ],
     needs_shared=True,
