@@ -27,12 +27,12 @@ def test_a_compressed_file_holds_the_same_lines(tmp_path):
         assert packed.read() == (tmp_path / "data.nt").read_bytes()
 
 
-def test_a_suite_replaces_its_own_section_and_nothing_else(tmp_path):
-    path = tmp_path / "benchmarks.md"
+def test_a_suite_replaces_its_own_section_and_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.setattr(page, "PAGE", path := tmp_path / "benchmarks.md")
     path.write_text("Before.\n<!-- begin one -->\nstale\n<!-- end one -->\nAfter.\n")
     results = {("case", "graphscale"): Result("done", 1, 1), ("case", "a<b"): Result("timeout", 9, 1)}
     for name, tables in (("one", "first"), ("two", "other"), ("one", "second")):
-        page.publish(name, "Title", tables, {}, results, path)
+        page.publish(name, "Title", tables, {}, results)
     kept = [
         line for line in path.read_text().split() if line in ("Before.", "stale", "first", "second", "After.", "other")
     ]

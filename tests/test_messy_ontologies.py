@@ -28,6 +28,7 @@ def run(tmp_path, body):
         (':p a rdf:Property ; rdfs:range rdfs:Literal ; rdfs:domain :C . :a :p "x" .', ":a a :C ."),
         (":p rdfs:range rdfs:Resource ; rdfs:domain :C . :a :p :b, 1 .", ":a a :C ."),
         (':p rdfs:domain :C . :a :p "many"^^xsd:integer .', ":a a :C ."),
+        ("[] owl:inverseOf :p, :q . :a :p :b . :c :q :d .", ":a :q :b . :c :p :d ."),
         (":A owl:intersectionOf (:B :C) . :a a :B, :C .", ":a a :A ."),
         (':id a owl:InverseFunctionalProperty . :a :id "1" . :b :id "1" .', ":a owl:sameAs :b . :b owl:sameAs :a ."),
         (f'{PETS} :tom rdfs:label "T"@en . [] a owl:Axiom ; owl:annotatedSource :Cat ; :by :me .', ":tom a :Animal ."),

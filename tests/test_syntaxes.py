@@ -251,3 +251,9 @@ def test_nesting_of_entities_is_limited(tmp_path):
 def test_deeply_nested_triple_terms(tmp_path):
     error = refusal(turtle(tmp_path / "a.ttl", ":a :p " + "<<( :a :p " * 100_000 + ":b" + " )>>" * 100_000 + " ."))
     assert "triple terms" in error.reason and error.line == 4
+
+
+def test_deeply_nested_triple_terms_in_lines(tmp_path):
+    start = f"<{EX}a> <{EX}p> "
+    error = refusal(write(tmp_path / "a.nt", f"{LINE}{start}{f'<<( {start}' * 100_000}<{EX}b>{' )>>' * 100_000} .\n"))
+    assert "triple terms" in error.reason and error.line == 2

@@ -143,8 +143,12 @@ class _AxiomParser:
             yield from self.domain_or_range(s, p, o)
         elif p in (RDFS.subPropertyOf, OWL.equivalentProperty, OWL.propertyDisjointWith):
             yield from (self.property_axiom(left, p, right) for left, right in self.of_one_kind((s, o)))
+        elif p == OWL.inverseOf and not is_iri(s):
+            # One such triple only spells an inverse. A second says that two properties have the same one.
+            if o != (first := min(self.schema.objects(s, p))):
+                yield from self.axioms(first, OWL.equivalentProperty, o)
         elif p == OWL.inverseOf:
-            if is_iri(s) and self.of_one_kind((s, o)):
+            if self.of_one_kind((s, o)):
                 left, right = self.read.property(s, False), self.read.property(o, False)
                 both = SubPropertyOf((left,), right.inverse()), SubPropertyOf((right.inverse(),), left)
                 yield _axiom("{} InverseOf {}", (left, right), *both)

@@ -17,7 +17,6 @@ class Literals:
 
     def __init__(self, ranges: list[DataRange], spellings: set[str]) -> None:
         self.samples = samples(data_range.expression for data_range in ranges)
-        self._ranges = ranges
         self._spellings = {value_of(term): term for term in sorted(spellings, reverse=True)}
         # Most ranges are settled by a value's space, or by looking the value up.
         self._listed: dict[Value, list[Atom]] = defaultdict(list)
