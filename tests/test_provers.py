@@ -25,7 +25,7 @@ pytestmark = pytest.mark.slow
 
 NEEDS = {"hermit": "java", "pellet": "java", "konclude": "konclude", SERVER: "konclude"}
 # The reasoner's own faults, which end the run with an error. The manual has the evidence.
-WRONG = {"hermit": set(), "pellet": set(), "konclude": set(), SERVER: {"horn/clash-at-least-two"}}
+WRONG = {"hermit": set(), "pellet": {"horn/self"}, "konclude": set(), SERVER: {"horn/clash-at-least-two"}}
 SAMPLE = "" if THOROUGH else "nominal-s"
 CHAIN = """:A rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :B ] .
     :B rdfs:subClassOf [ owl:onProperty :r ; owl:allValuesFrom :C ] . :C rdfs:subClassOf :D .
