@@ -155,6 +155,8 @@ class Abstraction:
     def _bits(self, news: str) -> tuple[str, str]:
         """A step that gathers each individual's features, and the columns that hold them."""
         words = range(max(self.features, default=0) // _WORD + 1)
+        if len(words) == 1:
+            return f"SELECT x, bit_or({_BIT}) AS w0 FROM {news} GROUP BY x", "w0"
         if len(words) <= _MOST_COLUMNS:
             columns = (f"bit_or(CASE WHEN feature >> 6 = {word} THEN {_BIT} ELSE 0 END) AS w{word}" for word in words)
             return f"SELECT x, {', '.join(columns)} FROM {news} GROUP BY x", ", ".join(f"w{word}" for word in words)

@@ -32,16 +32,19 @@ class Facts:
             count for term, count in usage.classes.items() if term in ontology.classes and is_reported(term)
         )
         self._undeclared = {role for role, property in used.items() if property.term not in ontology.vocabulary}
-        engine.put("properties", "p, data, r", ((ids(term), data, role) for role, (term, data, _) in used.items()))
+        self._properties = [(ids(term), data, role) for role, (term, data, _) in used.items()]
+        engine.put("properties", "p, data, r", self._properties)
         if self._undeclared:
             engine.put("annotated", "s", ((ids(term),) for term in ontology.annotated))
 
     def of(self, roles: set[Role], everything: bool = False) -> str:
         """The assertions (s, r, o) of these roles: those that are new to this loop, or `everything`."""
+        return self._assertions("s, r, o", "properties", roles, everything)
 
+    def _assertions(self, columns: str, properties: str, roles: set[Role], everything: bool = False) -> str:
         def select(roles: set[Role]) -> str:
             return f"""
-                SELECT s, r, o FROM {self._triples(everything)} JOIN properties USING (p)
+                SELECT {columns} FROM {self._triples(everything)} JOIN {properties} USING (p)
                 WHERE {among("r", roles)} AND (o >= {LITERALS}) = (data = 1)"""
 
         declared, undeclared = select(roles & self.roles - self._undeclared), roles & self._undeclared
@@ -79,7 +82,7 @@ class Facts:
             state.engine.insert("edges", "SELECT * FROM added_edges")
             state.changed_roles.update(role for (role,) in state.engine.rows("SELECT DISTINCT r FROM added_edges"))
         state.tell_loops(table)
-        news.append(f"SELECT o, feature FROM {table} JOIN object_features USING (r) WHERE {among('r', valued)}")
+        news.append(f"SELECT o, at_o FROM {table} JOIN property_features USING (r) WHERE {among('r', valued)}")
         if state.abstraction.has_news:
             news.append("SELECT x, feature FROM news")
         return f"({state.represented(' UNION ALL '.join(news), 'x, feature', 'x')}) first_news"
@@ -90,10 +93,10 @@ class Facts:
         engine, ids, feature = state.engine, state.graph.ids, state.abstraction.feature
         classes = ((ids(term), feature({THING, clauses.classes[term]})) for term in self._ontology.classes)
         engine.put("class_features", "o, feature", classes)
-        subjects = ((role, state.role_feature(role, state.resumed)) for role in self.roles)
-        engine.put("subject_features", "r, feature", subjects)
-        objects = ((role, state.role_feature(inverse(role), state.resumed)) for role in self.roles - data | valued)
-        engine.put("object_features", "r, feature", objects)
+        at_s = {role: state.role_feature(role, state.resumed) for role in self.roles}
+        at_o = {role: state.role_feature(inverse(role), state.resumed) for role in self.roles - data | valued}
+        rows = ((p, is_data, role, at_s[role], at_o.get(role, -1)) for p, is_data, role in self._properties)
+        engine.put("property_features", "p, data, r, at_s, at_o", rows)
         stated = [(ids(term), feature({THING, atom})) for term, atom in clauses.assertions]
         if not (stated or self.roles or self._ontology.classes):
             stated = [(UNNAMED, feature({THING}))]  # the domain is never empty, and that may be a contradiction
@@ -101,8 +104,8 @@ class Facts:
         news = [
             "SELECT x, feature FROM stated_features",
             f"SELECT s, feature FROM {self._triples()} JOIN class_features USING (o) WHERE p = {ids(RDF.type)}",
-            f"SELECT s, feature FROM ({self.of(self.roles)}) f JOIN subject_features USING (r)",
-            f"SELECT o, feature FROM ({self.of(self.roles - data)}) f JOIN object_features USING (r)",
+            f"SELECT s, at_s FROM ({self._assertions('s, at_s', 'property_features', self.roles)}) f",
+            f"SELECT o, at_o FROM ({self._assertions('s, o, at_o', 'property_features', self.roles - data)}) f",
         ]
         for pairs in filter(None, (self.pairs(OWL.sameAs), self.pairs(OWL.differentFrom))):
             news += (f"SELECT {end}, {feature({THING})} FROM ({pairs}) p" for end in "xy")

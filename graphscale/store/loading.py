@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphscale.engine import Engine
-from graphscale.rdf.arrays import to_arrow
+from graphscale.rdf.arrays import to_arrow, to_numpy
 from graphscale.rdf.documents import Document
 from graphscale.rdf.imports import Imports
 from graphscale.rdf.reader import Encoded, Reader
@@ -21,6 +21,7 @@ from graphscale.store.remote_reading import read_remotely
 log = logging.getLogger(__name__)
 
 _TRIPLES_AN_INSERT = 750_000  # DuckDB copies an insert a second time unless it fills a row group
+_MOST_SORTED = 8_000_000
 
 
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
@@ -122,11 +123,23 @@ def _regroup(engine: Engine, triples: str, terms: str) -> None:
 
 def _remove_repetitions(engine: Engine, triples: str, terms: str) -> None:
     """A batch has no repetitions of its own, so only what is in several needs a second look."""
-    repeated_terms = engine.table("repeated", f"SELECT id FROM {terms} GROUP BY id HAVING count(*) > 1")
+    repeated_terms = _find_repeated(engine, terms, "id")
     if repeated_terms and _deduplicate(engine, terms, "id") > repeated_terms:
         raise Collision
-    if engine.table("repeated", "SELECT s FROM subjects GROUP BY s HAVING count(*) > 1"):
+    if _find_repeated(engine, "subjects", "s"):
         _deduplicate(engine, triples, "s")
+
+
+def _find_repeated(engine: Engine, table: str, column: str) -> int:
+    """Fill `repeated`. Sorting is several times quicker than grouping, but cannot spill."""
+    if engine.value(f"SELECT count(*) FROM {table}") > _MOST_SORTED:
+        return engine.table("repeated", f"SELECT {column} FROM {table} GROUP BY {column} HAVING count(*) > 1")
+    parts = (to_numpy(batch[0]) for batch in engine.batches(f"SELECT {column} FROM {table}"))
+    values = np.concatenate([np.empty(0, np.int64), *parts])
+    values.sort()
+    repeated = np.unique(values[1:][values[1:] == values[:-1]])
+    engine.load("repeated", pa.Table.from_arrays([to_arrow(repeated)], [column]))
+    return len(repeated)
 
 
 def _deduplicate(engine: Engine, table: str, column: str) -> int:
