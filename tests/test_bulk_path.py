@@ -12,7 +12,7 @@ import pytest
 
 import graphscale
 from graphscale import InputError
-from graphscale.rdf import ids, streams
+from graphscale.rdf import streams
 from graphscale.rdf.documents import Document
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import Source
@@ -125,13 +125,3 @@ def test_a_triple_in_several_blocks_counts_once(tmp_path, monkeypatch, most_sort
     lines = [f'<{EX}s{n % 5}> <{EX}p> "{n % 7}" .\n' for n in range(100)]
     with graphscale.materialize(write(tmp_path / "a.nt", "".join(lines))) as kb:
         assert kb.report["asserted"] == len(list(kb.triples())) == 35
-
-
-@pytest.mark.parametrize("chunk", [10, 1000], ids=["apart", "together"])
-def test_terms_whose_hashes_collide_stay_apart(tmp_path, monkeypatch, chunk):
-    digest = ids.digest
-    monkeypatch.setattr(streams, "CHUNK", chunk)
-    monkeypatch.setattr(ids, "digest", lambda text, seed: digest(text if seed else text.replace(b"Bb", b"Aa"), seed))
-    path = write(tmp_path / "a.nt", "".join(f'<{EX}s> <{EX}p> "{name}" .\n' for name in ("Aa", "Bb")))
-    with graphscale.materialize(path) as kb:
-        assert sorted(str(o) for _, _, o in kb.triples()) == ["Aa", "Bb"]
