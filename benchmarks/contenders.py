@@ -33,6 +33,11 @@ def reasoning(side: str) -> Callable[[Inputs, Path], Command]:
     return lambda inputs, folder: [sys.executable, DRIVERS / "run_reasoning.py", side, folder / OUTPUT, *inputs]
 
 
+def printed_seconds(folder: Path) -> float:
+    """For a driver that times the part that counts."""
+    return float((folder / "stdout.txt").read_text())
+
+
 def _joined(inputs: Inputs) -> Path:
     def join(path: Path) -> None:
         with path.open("wb") as out:

@@ -76,9 +76,9 @@ class KnowledgeBase:
     def explain(self, s: str, p: str, o: str) -> Explanation | None:
         """The asserted facts and the axioms that a fact follows from, or None if it is not in the result."""
         from graphscale.explain import explain
-        from graphscale.query.names import find_term
+        from graphscale.query.names import find_fact
 
-        return explain(self._result, *(find_term(self._result, name) for name in (s, p, o)))
+        return explain(self._result, *find_fact(self._result, s, p, o))
 
     def triples(self, inferred_only: bool = False) -> Iterator[tuple[Identifier, Identifier, Identifier]]:
         """Each triple once, in no order."""

@@ -126,6 +126,11 @@ def test_a_blank_node_keeps_its_label(why):
     assert leaves(tree) == {"A SubClassOf r only A", "x Type A", f"x r {blank}", f"{blank} r y"}
 
 
+def test_an_individual_does_not_make_a_class_name_ambiguous(tmp_path):
+    with graphscale.materialize(turtle(tmp_path / "in.ttl", f"{PETS} <urn:other:Animal> a :Cat .")) as kb:
+        assert kb.explain("tom", "a", "Animal").triple == tuple(terms("tom a Animal"))
+
+
 def test_a_fact_that_is_used_twice_is_explained_once(why):
     body = """:A rdfs:subClassOf :B . :B rdfs:subClassOf :C, :D . [ owl:intersectionOf (:P :Q) ] rdfs:subClassOf :R .
         [ owl:intersectionOf (:C :D :R) ] rdfs:subClassOf :E . :x a :A, :P, :Q ."""

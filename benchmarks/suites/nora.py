@@ -7,7 +7,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from benchmarks import datasets, targets
-from benchmarks.contenders import NORA, SCRIPT, reasoning
+from benchmarks.contenders import NORA, SCRIPT, printed_seconds, reasoning
 from benchmarks.datasets import Dataset
 from benchmarks.model import Contender, Inputs, Row, Suite
 from benchmarks.suites import cluster
@@ -30,14 +30,10 @@ def _from_cassandra(contender: Contender) -> Contender:
     return replace(contender, command=command)
 
 
-def _seconds(folder: Path) -> float:
-    return float((folder / "stdout.txt").read_text())
-
-
 def _rows(case: str, dataset: Dataset, ours: Contender, theirs: Contender) -> list[Row]:
     return [
-        Row(case, ours, dataset.inputs, dataset.exact(), clock=_seconds),
-        Row(case, theirs, dataset.inputs, gaps=dataset.gaps(), clock=_seconds),
+        Row(case, ours, dataset.inputs, dataset.exact(), clock=printed_seconds),
+        Row(case, theirs, dataset.inputs, gaps=dataset.gaps(), clock=printed_seconds),
     ]
 
 

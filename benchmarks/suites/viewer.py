@@ -1,14 +1,13 @@
 """The viewer: how long its page takes to write, and to open in headless Chromium."""
 
-import os
-import shutil
 import subprocess
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from benchmarks import data, targets
-from benchmarks.contenders import SCRIPT
+from benchmarks.contenders import DRIVERS, SCRIPT, printed_seconds
 from benchmarks.model import Command, Contender, Inputs, Row, Suite
 from benchmarks.suites import lubm, startup
 
@@ -30,34 +29,23 @@ def _write(inputs: Inputs, folder: Path) -> Command:
 
 def _open(inputs: Inputs, folder: Path) -> Command:
     subprocess.run(_write(inputs, folder), check=True, capture_output=True)
-    return [
-        shutil.which("chromium") or "chromium",
-        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-        *("--disable-background-networking", "--disable-component-update"),
-        *(["--no-sandbox"] if os.geteuid() == 0 else []),  # as root it would not start
-        f"--user-data-dir={folder / 'profile'}",
-        "--window-size=1440,900",
-        f"--screenshot={folder / 'page.png'}",
-        "--dump-dom",
-        (folder / "page.html").as_uri(),
-    ]
-
-
-def _drawn(_: Inputs, folder: Path) -> list[str]:
-    dom = (folder / "stdout.txt").read_text(encoding="utf-8")
-    marks = ('<body class="ready">', '<g class="individual', '<button class="star')
-    return [f"the page has no {mark}" for mark in marks if mark not in dom]
+    return [sys.executable, DRIVERS / "run_browser.py", folder / "page.html"]
 
 
 WRITE = Contender("graphscale-view", _write, "`graphscale view` on a finished store, which replays the rounds.")
-OPEN = Contender("chromium", _open, "starts with a new profile, opens the page, takes a screenshot and exits.")
+OPEN = Contender(
+    "chromium",
+    _open,
+    "headless and without a GPU, from asking for the page to a screenshot of it with its individuals and stars. The "
+    "browser's own start is not timed, and the peak memory is not the page's.",
+)
 
 SUITE = Suite(
     "Viewer",
     [
-        Row(f"view-{case}", contender, inputs, check)
+        Row(f"view-{case}", contender, inputs, clock=clock)
         for case, inputs in CASES.items()
-        for contender, check in ((WRITE, None), (OPEN, _drawn))
+        for contender, clock in ((WRITE, None), (OPEN, printed_seconds))
     ],
     [targets.within(f"view-{case}", 3, OPEN) for case in CASES],
     needs_shared=True,

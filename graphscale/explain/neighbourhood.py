@@ -18,10 +18,12 @@ from graphscale.store.graph import Graph
 
 Row = tuple[int, int, int]
 
-SCRATCH = ("explain_nodes", "explain_arcs", "explain_steps", "explain_walk")
+SCRATCH = ("explain_nodes", "explain_near", "explain_arcs", "explain_steps", "explain_walk")
 # A walk that needs many steps reads the whole graph instead, once its steps have cost about as much.
 _STEPS_BEFORE_ALL = 6
 _TRIPLES_A_STEP = 20_000
+# A scan skips to a few properties. Testing every triple for more costs several times what finding the nodes does.
+_FEW_PROPERTIES = 5
 
 
 class Neighbourhood:
@@ -37,10 +39,9 @@ class Neighbourhood:
         def ids(terms: Iterable[str]) -> list[int]:
             return [graph.ids(term) for term in terms if symbols is None or term in self._rank]
 
-        properties = ids([OWL.sameAs, OWL.differentFrom, *(each.term for each in ontology.properties)])
+        self._properties = ids([OWL.sameAs, OWL.differentFrom, *(each.term for each in ontology.properties)])
         classes = among("o", ids(ontology.classes))
         self._types = f"SELECT s, p, o FROM triples WHERE p = {graph.ids(RDF.type)} AND {classes}"
-        self._edges = f"SELECT s, p, o FROM triples WHERE {among('p', properties)}"
 
     def walk(self, start: Iterable[int], width: int, through_values: bool) -> Iterator[list[Row]]:
         """The facts at each distance from the start, with `width` of each kind of neighbour."""
@@ -61,11 +62,11 @@ class Neighbourhood:
         """The edges with both ends among these nodes, which a sample may miss."""
         self._graph.engine.put("explain_nodes", "x", ((x,) for x in set(nodes)))
         inside = "IN (SELECT x FROM explain_nodes)"
-        return self._graph.engine.rows(f"{self._edges} AND s {inside} AND o {inside}")
+        return self._graph.engine.rows(f"{self._edges()} AND s {inside} AND o {inside}")
 
     def anywhere(self, width: int) -> list[Row]:
         """For each class and property, `width` facts about the members of each star."""
-        facts = f"SELECT s, p, o, o AS kind FROM ({self._types}) t UNION ALL SELECT s, p, o, p FROM ({self._edges}) e"
+        facts = f"SELECT s, p, o, o AS kind FROM ({self._types}) t UNION ALL SELECT s, p, o, p FROM ({self._edges()}) e"
         rows = self._graph.engine.rows(f"""
             SELECT place, s, p, o FROM (
                 SELECT s, p, o, row_number() OVER (PARTITION BY kind, star ORDER BY s, o) AS place
@@ -89,6 +90,9 @@ class Neighbourhood:
         is_annotation = s in ontology.annotated and p not in ontology.vocabulary
         return Property(p, is_literal(o)) in ontology.properties and not is_annotation
 
+    def _edges(self, triples: str = "triples") -> str:
+        return f"SELECT s, p, o FROM {triples} WHERE {among('p', self._properties)}"
+
     def _stars(self) -> str:
         return f"(SELECT {'x AS y, star FROM individuals' if self._finished else '0 AS y, 0 AS star'}) stars"
 
@@ -100,10 +104,14 @@ class Neighbourhood:
         def at(end: str, facts: str) -> str:
             return f"({facts}) f" + (f" SEMI JOIN explain_nodes ON {end} = x" if nodes else "")
 
+        triples = "triples"
+        if nodes and len(self._properties) > _FEW_PROPERTIES:
+            ends = (f"SELECT s, p, o FROM triples SEMI JOIN explain_nodes ON {end} = x" for end in "so")
+            engine.table(triples := "explain_near", " UNION ".join(ends))
         aliases = ["SELECT x AS s, 0 AS p, representative AS o FROM aliases"] if self._finished else []
         both_ways = (
             f"SELECT {near} AS x, {far} AS y, p, {turned} AS turned FROM {at(near, edges)}"
-            for edges in (self._edges, *aliases)
+            for edges in (self._edges(triples), *aliases)
             for turned, (near, far) in enumerate([("s", "o"), ("o", "s")])
         )
         engine.table("explain_arcs", " UNION ALL ".join(both_ways))

@@ -8,7 +8,7 @@ import pyoxigraph as ox
 
 from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import strings
-from graphscale.rdf.terms import Literal, is_literal, split_iri
+from graphscale.rdf.terms import Literal, Triple, is_literal, split_iri
 from graphscale.rdf.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
 from graphscale.store.result import Result
 
@@ -36,7 +36,12 @@ def find_individual(result: Result, name: str) -> str:
     return _the_one("individual", name, found, () if found else _similar(result, name, _INDIVIDUALS))
 
 
-def find_term(result: Result, name: str) -> str:
+def find_fact(result: Result, s: str, p: str, o: str) -> Triple:
+    predicate = find_term(result, p, in_vocabulary=True)
+    return find_term(result, s), predicate, find_term(result, o, in_vocabulary=predicate == RDF.type)
+
+
+def find_term(result: Result, name: str, in_vocabulary: bool = False) -> str:
     """Any term of the result: also `a`, or a literal as Turtle writes it, which need not be in the result."""
     if type(name).__name__ == "Literal":
         return spell(name)
@@ -55,7 +60,8 @@ def find_term(result: Result, name: str) -> str:
         return literal
     iris = "SELECT id, text FROM terms WHERE id < 0"
     found = {term for term in vocabulary if split_iri(term)[1] == str(name)}
-    found.update(_with_local_name(result, name, iris))
+    if not (found and in_vocabulary):  # where a class or property belongs, no individual makes its name ambiguous
+        found.update(_with_local_name(result, name, iris))
     return _the_one("term", name, list(found), () if found else [*vocabulary, *_similar(result, name, iris)])
 
 
