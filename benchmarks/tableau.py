@@ -15,8 +15,8 @@ from benchmarks.model import Command, Contender, Inputs
 
 _ANSWER = "answer.owx"
 _NOTE = (
-    "on OWL/XML that is made beforehand, untimed, without the literals. It is asked for class memberships only, "
-    "which favours it, and only these are checked."
+    "on the same facts as OWL/XML, which is made beforehand, untimed. It is asked for class memberships only, which "
+    "favours it, and only these are checked."
 )
 
 
@@ -27,6 +27,7 @@ def _document(inputs: Inputs) -> Path:
     from graphscale.options import Options
     from graphscale.rdf.ids import Ids
     from graphscale.rdf.sources import gather
+    from graphscale.rdf.terms import is_literal
     from graphscale.rdf.vocabulary import RDF
     from graphscale.refine.run import read, start_engine, workspace
     from graphscale.refine.survey import survey
@@ -43,8 +44,8 @@ def _document(inputs: Inputs) -> Path:
         for s, p, o in triples:
             if p == RDF.type and o in ontology.classes:
                 document.assert_class(s, Class(o))
-            elif Property(p) in ontology.properties and p in ontology.vocabulary:
-                document.assert_property(s, Property(p), o)
+            elif (used := Property(p, is_literal(o))) in ontology.properties and p in ontology.vocabulary:
+                document.assert_property(s, used, o)
         # Konclude's file reader passes over elements that have a prefix, and reports no error.
         path.write_text(re.sub(r"(?<=[</])owl:|(?<=xmlns):owl", "", document.text()), encoding="utf-8")
         path.with_suffix(".json").write_text(json.dumps(document.names("c")))
