@@ -29,13 +29,13 @@ def _document(inputs: Inputs) -> Path:
     from graphscale.rdf.sources import gather
     from graphscale.rdf.terms import is_literal
     from graphscale.rdf.vocabulary import RDF
-    from graphscale.refine.run import read, start_engine, workspace
-    from graphscale.refine.survey import survey
+    from graphscale.run.job import read, start_engine, workspace
+    from graphscale.run.split import split
 
     def write(path: Path) -> None:
         with workspace() as scratch, closing(start_engine(Options())) as engine:
             graph = read(engine, None, gather(inputs, Path(scratch)), Options(), Path(scratch), Ids())
-            ontology, document = survey(graph).ontology(graph), Document()
+            ontology, document = split(graph).ontology(graph), Document()
             text = dict(engine.rows("SELECT id, text FROM terms"))
             triples = [tuple(map(text.__getitem__, row)) for row in engine.rows("SELECT s, p, o FROM triples")]
         for axiom in ontology.axioms:

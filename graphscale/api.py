@@ -48,7 +48,7 @@ def materialize(
 
 
 def materialize_with(inputs: Any, options: Options) -> KnowledgeBase:
-    from graphscale.refine.run import run
+    from graphscale.run.job import run
 
     return KnowledgeBase(run(inputs, options, explain_clash), options)
 
@@ -59,6 +59,6 @@ def open(store: str | os.PathLike[str], *, memory_limit: str | int | None = None
 
 
 def open_with(options: Options) -> KnowledgeBase:
-    from graphscale.store.base import locate
+    from graphscale.store.locate import locate
 
     return KnowledgeBase(locate(options.store or "", options).open(), options, opened=True)

@@ -36,8 +36,8 @@ class KnowledgeBase:
 
     def add(self, *inputs: Any, skip_invalid: bool = False, allow_network: bool = False) -> None:
         """Add inputs like those of `materialize`, also to the store. If that fails, nothing is changed."""
-        from graphscale.refine.add import add
-        from graphscale.store.base import locate
+        from graphscale.run.add import add
+        from graphscale.store.locate import locate
 
         options = replace(self._options, skip_invalid=skip_invalid, allow_network=allow_network)
         if options.store and not self._opened:

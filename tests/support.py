@@ -11,6 +11,7 @@ import pytest
 import graphscale
 from graphscale.cli.main import execute
 
+ROOT = Path(__file__).resolve().parents[1]
 EX = "http://example.org/"
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 PREFIXES = f"""@prefix : <{EX}> . @prefix ex: <{EX}> . @prefix rdf: <{RDF}> .

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.services import need
-from tests.test_view import DEMO, scene_in, star_of
+from tests.view.test_view import DEMO, scene_in, star_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("install")]
 

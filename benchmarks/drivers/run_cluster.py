@@ -9,7 +9,7 @@ from typing import Any
 
 from graphscale.cli.main import execute
 from graphscale.prover.horn import HornProver
-from graphscale.refine import run
+from graphscale.run import job
 from graphscale.store.cassandra import CassandraStore
 
 seconds = defaultdict[str, float](float)
@@ -30,9 +30,9 @@ def measure(phase: str, owner: object, name: str) -> None:
 
 if __name__ == "__main__":
     os.environ["PYSPARK_SUBMIT_ARGS"] = "--driver-memory 2g pyspark-shell"
-    measure("start", run, "start_engine")
-    measure("load", run, "read")
-    measure("abstract", run, "reason")
+    measure("start", job, "start_engine")
+    measure("load", job, "read")
+    measure("abstract", job, "infer")
     measure("prove", HornProver, "prove")
     measure("write-back", CassandraStore, "save")
     status = execute(sys.argv[1:])

@@ -14,11 +14,11 @@ from graphscale.options import Options
 from graphscale.rdf import writers
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.sources import gather
-from graphscale.refine.reason import reason
-from graphscale.refine.run import read, start_engine, workspace
-from graphscale.store.base import locate
+from graphscale.run.inference import infer
+from graphscale.run.job import read, start_engine, workspace
 from graphscale.store.export import export
 from graphscale.store.graph import Graph
+from graphscale.store.locate import locate
 
 
 def write_baseline(graph: Graph, output: str) -> None:
@@ -44,6 +44,6 @@ if __name__ == "__main__":
             print(time.perf_counter() - start)
             write_baseline(graph, output)
         else:
-            result = reason(graph, options)
+            result = infer(graph, options)
             print(time.perf_counter() - start)
             export(result, output, inferred_only=True)

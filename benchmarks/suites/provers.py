@@ -7,7 +7,7 @@ from benchmarks import checks, datasets, tableau, targets
 from benchmarks.contenders import graphscale
 from benchmarks.model import Result, Row, Suite, Target, Verdict
 from benchmarks.suites import uobm
-from graphscale.refine.reason import AUTO_SECONDS
+from graphscale.run.inference import AUTO_SECONDS
 
 _TIMEOUT = 120
 _ALONE = {

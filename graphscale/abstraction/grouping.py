@@ -1,9 +1,4 @@
-"""Groups individuals by signature, and refines the groups as they learn more.
-
-nodes(x, star)            each individual (one for each equality group) and each literal that matters
-news(x, feature)          what they have learnt since the last refinement
-changed(x, star, move)    those that the last refinement moved
-"""
+"""Groups individuals by signature, and refines the groups as they learn more."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,8 +7,14 @@ from typing import Any, NamedTuple
 
 from graphscale.abstraction.stars import Conclusions, Signature, Star
 from graphscale.engine import Engine
-from graphscale.ontology.clauses import Atom
-from graphscale.ontology.roles import Role
+from graphscale.engine.table import Table
+from graphscale.rules.clauses import Atom
+from graphscale.rules.roles import Role
+
+NODES = Table("nodes", "x, star")  # each individual (one for each equality group) and each literal that matters
+NEWS = Table("news", "x, feature")  # what they have learnt since the last refinement
+CHANGED = Table("changed", "x, star, move")  # those that the last refinement moved
+TOUCHED = Table("touched", "x")  # those that a resumed loop has moved
 
 # A set of features travels as bits of 64-bit words, without the sign bit.
 _WORD = 64
@@ -37,21 +38,25 @@ class Move(NamedTuple):
 
 
 class Abstraction:
-    def __init__(self, engine: Engine, prove: Callable[[Sequence[Signature]], list[Conclusions]]) -> None:
+    def __init__(
+        self, engine: Engine, prove: Callable[[Sequence[Signature]], list[Conclusions]], resumed: bool
+    ) -> None:
         self.stars = {0: Star()}  # by number; an individual that is not in `nodes` has the first
         self.members = Counter[int]()
         self.features: dict[int, Feature] = {}
         self.has_news = False
-        self._engine, self._prove = engine, prove
+        self.engine, self._prove = engine, prove
         self._feature_numbers: dict[Feature, int] = {}
         self._star_numbers = {Star(): 0}
         self._proved: dict[Signature, int] = {}
         self._told: dict[int, Signature] = {}  # the signature from which each star was first proved
         self._numbers = count(1)
-        self.touched = False  # whether the table `touched(x)` is kept, with all that were ever in `changed`
+        self._resumed = resumed
+        table = TOUCHED if resumed else NODES
+        engine.put(table, table.columns, [])
 
     def restore(self, signatures: dict[int, Signature]) -> None:
-        """Take over the stars of an earlier loop, and from now on keep track of who moves."""
+        """Take over the stars of an earlier loop."""
         for (number, signature), conclusions in zip(
             signatures.items(), self._prove(list(signatures.values())), strict=True
         ):
@@ -59,8 +64,6 @@ class Abstraction:
             self._star_numbers[star] = self._proved[signature] = number
             self._told[number] = signature
         self._numbers = count(max(self.stars) + 1)
-        self._engine.put("touched", "x", [])
-        self.touched = True
 
     def inhabited(self) -> Iterator[tuple[int, Star]]:
         return ((number, self.stars[number]) for number, members in self.members.items() if members > 0)
@@ -78,9 +81,9 @@ class Abstraction:
         """Add the rows (x, feature) of a step to the news."""
         select = f"SELECT x, CAST(feature AS BIGINT) AS feature FROM ({select}) told"
         if self.has_news:
-            self._engine.insert("news", select)
+            self.engine.insert(NEWS, select)
         else:
-            self.has_news = self._engine.table("news", select) > 0
+            self.has_news = self.engine.table(NEWS, select) > 0
 
     def classify(self, signatures: Sequence[Signature]) -> list[int]:
         """The star of each signature. Only those not seen before are proved."""
@@ -99,15 +102,15 @@ class Abstraction:
         numbers = [number for number, _ in self.inhabited()]
         now = self.classify([self._told[number] for number in numbers])
         if stale := [(old,) for old, new in zip(numbers, now, strict=True) if new != old]:
-            self._engine.put("stale", "star", stale)
-            self.tell(f"SELECT x, {self.feature()} AS feature FROM nodes SEMI JOIN stale USING (star)")
+            self.engine.put("stale", "star", stale)
+            self.tell(f"SELECT x, {self.feature()} AS feature FROM {NODES} SEMI JOIN stale USING (star)")
 
-    def refine(self, news: str = "news") -> list[Move]:
+    def refine(self, news: str = NEWS) -> list[Move]:
         """Give each individual with news the star of its new signature."""
-        engine = self._engine
+        engine = self.engine
         select, bits = self._bits(news)
         engine.table(
-            "learnt", f"SELECT x, coalesce(star, 0) AS old, {bits} FROM ({select}) b LEFT JOIN nodes USING (x)"
+            "learnt", f"SELECT x, coalesce(star, 0) AS old, {bits} FROM ({select}) b LEFT JOIN {NODES} USING (x)"
         )
         engine.table(
             "kinds", f"SELECT min(x) AS move, old, count(*) AS members, {bits} FROM learnt GROUP BY old, {bits}"
@@ -129,19 +132,19 @@ class Abstraction:
         if moves:
             engine.put("moves", "move, star", numbers)
             engine.table(
-                "changed", f"SELECT x, star, move FROM learnt JOIN kinds USING (old, {bits}) JOIN moves USING (move)"
+                CHANGED, f"SELECT x, star, move FROM learnt JOIN kinds USING (old, {bits}) JOIN moves USING (move)"
             )
-            engine.delete("nodes", ["x"], "SELECT x FROM changed")
-            engine.insert("nodes", "SELECT x, star FROM changed")
-            if self.touched:
-                engine.insert("touched", "SELECT x FROM changed")
-        engine.drop("learnt", "news")
+            engine.delete(NODES, ["x"], f"SELECT x FROM {CHANGED}")
+            engine.insert(NODES, f"SELECT x, star FROM {CHANGED}")
+            if self._resumed:
+                engine.insert(TOUCHED, f"SELECT x FROM {CHANGED}")
+        engine.drop("learnt", NEWS)
         return moves
 
     def absorb(self, renamed: str) -> None:
         """Remove each `x` of the table, and pass what is known of it to its `representative`."""
-        engine = self._engine
-        lost = engine.rows(f"SELECT star, count(*) FROM nodes SEMI JOIN {renamed} USING (x) GROUP BY star")
+        engine = self.engine
+        lost = engine.rows(f"SELECT star, count(*) FROM {NODES} SEMI JOIN {renamed} USING (x) GROUP BY star")
         self.members.subtract(dict(lost))
         heritage = (
             (star, self.feature(classes, roles, True))
@@ -149,8 +152,10 @@ class Abstraction:
             for classes, roles in [self.stars[star].signature]
         )
         engine.put("heritage", "star, feature", heritage)
-        self.tell(f"SELECT representative AS x, feature FROM {renamed} JOIN nodes USING (x) JOIN heritage USING (star)")
-        engine.delete("nodes", ["x"], f"SELECT x FROM {renamed}")
+        self.tell(
+            f"SELECT representative AS x, feature FROM {renamed} JOIN {NODES} USING (x) JOIN heritage USING (star)"
+        )
+        engine.delete(NODES, ["x"], f"SELECT x FROM {renamed}")
 
     def _bits(self, news: str) -> tuple[str, str]:
         """A step that gathers each individual's features, and the columns that hold them."""
@@ -161,7 +166,7 @@ class Abstraction:
             columns = (f"bit_or(CASE WHEN feature >> 6 = {word} THEN {_BIT} ELSE 0 END) AS w{word}" for word in words)
             return f"SELECT x, {', '.join(columns)} FROM {news} GROUP BY x", ", ".join(f"w{word}" for word in words)
         by_word = f"SELECT x, feature >> 6 AS word, bit_or({_BIT}) AS bits FROM {news} GROUP BY x, feature >> 6"
-        listed = self._engine.joined("concat(word, ':', bits)")
+        listed = self.engine.joined("concat(word, ':', bits)")
         return f"SELECT x, {listed} AS words FROM ({by_word}) w GROUP BY x", "words"
 
     def _decode(self, columns: tuple[Any, ...]) -> list[Feature]:

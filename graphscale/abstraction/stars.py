@@ -5,8 +5,8 @@ The star has a centre with the signature's classes, and one leaf without classes
 
 from typing import NamedTuple
 
-from graphscale.ontology.clauses import Atom, Atoms
-from graphscale.ontology.roles import Role
+from graphscale.rules.clauses import Atom, Atoms
+from graphscale.rules.roles import Role
 
 
 class Signature(NamedTuple):

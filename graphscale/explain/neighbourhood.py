@@ -14,7 +14,8 @@ from graphscale.ontology.expressions import Property
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.store.graph import Graph
+from graphscale.store.graph import TRIPLES, Graph
+from graphscale.store.result import ALIASES, INDIVIDUALS
 
 Row = tuple[int, int, int]
 
@@ -41,7 +42,7 @@ class Neighbourhood:
 
         self._properties = ids([OWL.sameAs, OWL.differentFrom, *(each.term for each in ontology.properties)])
         classes = among("o", ids(ontology.classes))
-        self._types = f"SELECT s, p, o FROM triples WHERE p = {graph.ids(RDF.type)} AND {classes}"
+        self._types = f"SELECT s, p, o FROM {TRIPLES} WHERE p = {graph.ids(RDF.type)} AND {classes}"
 
     def walk(self, start: Iterable[int], width: int, through_values: bool) -> Iterator[list[Row]]:
         """The facts at each distance from the start, with `width` of each kind of neighbour."""
@@ -90,11 +91,12 @@ class Neighbourhood:
         is_annotation = s in ontology.annotated and p not in ontology.vocabulary
         return Property(p, is_literal(o)) in ontology.properties and not is_annotation
 
-    def _edges(self, triples: str = "triples") -> str:
+    def _edges(self, triples: str = TRIPLES) -> str:
         return f"SELECT s, p, o FROM {triples} WHERE {among('p', self._properties)}"
 
     def _stars(self) -> str:
-        return f"(SELECT {'x AS y, star FROM individuals' if self._finished else '0 AS y, 0 AS star'}) stars"
+        columns = f"x AS y, star FROM {INDIVIDUALS}" if self._finished else "0 AS y, 0 AS star"
+        return f"(SELECT {columns}) stars"
 
     def _arcs(self, nodes: list[int] | None, width: int) -> dict[int, list[tuple[int, Row]]]:
         """For these nodes or for all, each fact with the node at its other end. An alias comes with the property 0."""
@@ -104,11 +106,11 @@ class Neighbourhood:
         def at(end: str, facts: str) -> str:
             return f"({facts}) f" + (f" SEMI JOIN explain_nodes ON {end} = x" if nodes else "")
 
-        triples = "triples"
+        triples: str = TRIPLES
         if nodes and len(self._properties) > _FEW_PROPERTIES:
-            ends = (f"SELECT s, p, o FROM triples SEMI JOIN explain_nodes ON {end} = x" for end in "so")
+            ends = (f"SELECT s, p, o FROM {TRIPLES} SEMI JOIN explain_nodes ON {end} = x" for end in "so")
             engine.table(triples := "explain_near", " UNION ".join(ends))
-        aliases = ["SELECT x AS s, 0 AS p, representative AS o FROM aliases"] if self._finished else []
+        aliases = [f"SELECT x AS s, 0 AS p, representative AS o FROM {ALIASES}"] if self._finished else []
         both_ways = (
             f"SELECT {near} AS x, {far} AS y, p, {turned} AS turned FROM {at(near, edges)}"
             for edges in (self._edges(triples), *aliases)

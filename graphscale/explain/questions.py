@@ -14,13 +14,12 @@ from graphscale.explain.trial import Goal, OutOfTime, Trials
 from graphscale.explain.wording import Wording
 from graphscale.ontology.axioms import Axiom, Ontology
 from graphscale.ontology.manchester import Manchester
-from graphscale.ontology.paths import is_reported
 from graphscale.prover.horn import HornProver
-from graphscale.rdf.terms import Names, is_literal
+from graphscale.rdf.terms import Names, is_literal, is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.refine.checkpoint import survey_of
-from graphscale.refine.survey import survey
 from graphscale.report import Report
+from graphscale.run.checkpoint import split_of
+from graphscale.run.split import split
 from graphscale.store.graph import Graph
 from graphscale.store.result import Result
 
@@ -41,7 +40,7 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
         return None
     if is_trivial(fact):
         return wording.derived(fact, [Explanation("this holds of every individual", "note")])
-    ontology = (survey_of(result.checkpoint) if result.checkpoint else survey(graph)).ontology(graph)
+    ontology = (split_of(result.checkpoint) if result.checkpoint else split(graph)).ontology(graph)
     prover = result.report["prover"]
     roots = [s] if p == RDF.type or is_literal(o) else [s, o]
     if found := _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name else _SECONDS):
@@ -55,7 +54,7 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
 def explain_clash(graph: Graph, report: Report) -> Explanation | None:
     """Why the graph is inconsistent, or None if the built-in prover does not find that out in a few seconds."""
     clash = report["clash"]
-    ontology, render = survey(graph).ontology(graph), Manchester(Names(graph.prefixes))
+    ontology, render = split(graph).ontology(graph), Manchester(Names(graph.prefixes))
     violated = [axiom for axiom in ontology.axioms if clash and render(axiom) == clash["axiom"]]
     roots = [term for term in clash["individuals"] if not is_literal(term)] if clash else []
     return _answer(graph, ontology, None, roots, _SECONDS, violated)

@@ -9,10 +9,10 @@ from graphscale.explain.neighbourhood import Row
 from graphscale.explain.relevance import leading_to
 from graphscale.ontology.axioms import Axiom, Ontology, SubPropertyOf
 from graphscale.ontology.expressions import Property
-from graphscale.ontology.normalise import normalise
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.store.graph import Graph
+from graphscale.rules.normalise import normalise
+from graphscale.store.graph import TRIPLES, Graph
 
 Node = TypeVar("Node", bound=Hashable)
 Edge = TypeVar("Edge")
@@ -67,7 +67,7 @@ def path_for(graph: Graph, fact: Triple, axioms: Sequence[Axiom]) -> list[Row]:
     engine = graph.engine
     rows = ((graph.ids(p.term), p.inverted, state, after) for p, state, after in steps)
     engine.put("explain_steps", "p, turned, state, next", rows)
-    edges = f"FROM triples JOIN explain_steps USING (p) WHERE {among('p', {graph.ids(p.term) for p, _, _ in steps})}"
+    edges = f"FROM {TRIPLES} JOIN explain_steps USING (p) WHERE {among('p', {graph.ids(p.term) for p, _, _ in steps})}"
     engine.table(
         "explain_arcs",
         f"""SELECT s AS x, state, o AS y, next, p, turned {edges} AND turned = 0 UNION ALL

@@ -12,20 +12,20 @@ from threading import get_ident
 
 from graphscale.engine import Engine
 from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.engine.sqlite import SQLiteEngine
 from graphscale.errors import InconsistentError
 from graphscale.explain.lookup import holds
-from graphscale.explain.sqlite import SQLiteEngine
 from graphscale.ontology.axioms import Axiom, Ontology, SubClassOf, Usage
 from graphscale.ontology.expressions import Class, Property
-from graphscale.ontology.normalise import normalise
 from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.terms import Triple, is_blank, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.loop import Loop
-from graphscale.refine.reason import saturate
-from graphscale.refine.survey import Survey
-from graphscale.store.graph import Graph
+from graphscale.rules.normalise import normalise
+from graphscale.run.inference import saturate
+from graphscale.run.split import Split
+from graphscale.store.graph import TERMS, TRIPLES, Graph
 from graphscale.store.result import Result
 
 Premise = Axiom | Triple
@@ -83,8 +83,8 @@ class Trials:
         premises = list(dict.fromkeys(given))
         facts = facts_in(premises)
         graph = Graph(self._small if len(facts) <= _MOST_FOR_SQLITE else self._large, self._ids, len(facts))
-        graph.put_terms("terms", list(set(chain.from_iterable(facts))))
-        graph.engine.put("triples", "s, p, o", (tuple(map(self._ids, fact)) for fact in facts))
+        graph.put_terms(TERMS, list(set(chain.from_iterable(facts))))
+        graph.engine.put(TRIPLES, "s, p, o", (tuple(map(self._ids, fact)) for fact in facts))
         usage = Usage(
             Counter(o for _, p, o in facts if p == RDF.type),
             Counter(Property(p, is_literal(o)) for _, p, o in facts if p != RDF.type),
@@ -96,7 +96,7 @@ class Trials:
         clauses = normalise(ontology)
         try:
             with _unheard():
-                return saturate(graph, Survey(set(), usage), ontology, clauses, HornProver(clauses))
+                return saturate(graph, Split(set(), usage), ontology, clauses, HornProver(clauses))
         except InconsistentError:
             return None
 

@@ -15,11 +15,11 @@ from graphscale.nora.joins import COLUMNS, TABLES, Join, joins
 from graphscale.nora.written import Written, written_facts
 from graphscale.ontology.axioms import Ontology, Usage
 from graphscale.ontology.expressions import Property
-from graphscale.ontology.paths import is_reported
 from graphscale.rdf.ids import LITERALS
+from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.refine.survey import survey
-from graphscale.store.graph import Graph
+from graphscale.run.split import split
+from graphscale.store.graph import TRIPLES, Graph
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
 
 
 def apply_rules(graph: Graph, cache: str | None = None) -> Outcome:
-    found = survey(graph)
+    found = split(graph)
     ontology = found.ontology(graph)
     tables, skipped = flatten(ontology, graph.ids)
     add_hierarchy(tables, ontology, graph.ids)
@@ -45,7 +45,7 @@ def inferred(graph: Graph) -> str:
     """A step for the triples (s, p, o) that the rules have added, without those of helper classes and owl:Thing."""
     types = f"SELECT s, {graph.ids(RDF.type)} AS p, name AS o FROM nora_types WHERE name < 0"
     facts = f"{types} UNION ALL SELECT s, name, o FROM nora_edges"
-    return f"SELECT s, p, o FROM ({facts}) facts ANTI JOIN triples USING (s, p, o)"
+    return f"SELECT s, p, o FROM ({facts}) facts ANTI JOIN {TRIPLES} USING (s, p, o)"
 
 
 class _Loop:
@@ -69,10 +69,10 @@ class _Loop:
         has_same = Property(OWL.sameAs) in usage.properties
         if not has_same and same not in used:  # equality would copy facts of any kind
             classes, properties = classes & used, properties & used
-        types = f"SELECT o AS name, s FROM triples WHERE p = {ids(RDF.type)} AND {among('o', classes)}"
-        edges = f"SELECT p AS name, s, o FROM triples WHERE {among('p', properties)} AND o < {LITERALS}"
+        types = f"SELECT o AS name, s FROM {TRIPLES} WHERE p = {ids(RDF.type)} AND {among('o', classes)}"
+        edges = f"SELECT p AS name, s, o FROM {TRIPLES} WHERE {among('p', properties)} AND o < {LITERALS}"
         if has_same:
-            stated = f"FROM triples WHERE p = {same} AND o < {LITERALS} AND s <> o"
+            stated = f"FROM {TRIPLES} WHERE p = {same} AND o < {LITERALS} AND s <> o"
             edges += f" UNION ALL (SELECT p, s, o {stated} UNION SELECT p, o, s {stated})"
             properties.add(same)
         for arity, select, names in ((1, types, classes), (2, edges, properties)):

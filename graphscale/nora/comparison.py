@@ -14,9 +14,10 @@ from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Names
-from graphscale.refine.reason import reason
-from graphscale.refine.run import announce, read, start_engine, without_collisions, workspace
-from graphscale.store.base import Store, locate
+from graphscale.run.inference import infer
+from graphscale.run.job import announce, read, start_engine, without_collisions, workspace
+from graphscale.store.base import Store
+from graphscale.store.locate import locate
 from graphscale.store.result import Result
 
 _CONCLUSIONS = ("individuals", "star_classes", "aliases", "shared", "implied")
@@ -54,7 +55,7 @@ def compare(inputs: Iterable[Any], options: Options) -> tuple[Comparison, Names]
             start = time.perf_counter()
             graph = read(engine, None if is_new else store, sources, options, Path(scratch), ids)
             loaded = time.perf_counter()
-            result = reason(graph, options)
+            result = infer(graph, options)
             seconds = time.perf_counter() - loaded
             announce(result.report)
             comparison = _against_rules(result, options, loaded - start, seconds)

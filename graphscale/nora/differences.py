@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from graphscale.nora.baseline import inferred
 from graphscale.rdf.vocabulary import RDF
-from graphscale.store.result import Result
+from graphscale.store.result import VOCABULARY, Result
 
 _EXAMPLES = 3
 _OURS, _THEIRS, _BOTH = 1, 2, 3
@@ -43,7 +43,7 @@ def differences(result: Result) -> tuple[dict[str, Difference], dict[str, Differ
         ) ranked WHERE place <= {_EXAMPLES}""")
     # The vocabulary has owl:sameAs even where the input does not.
     text = graph.texts({id for *_, s, o in examples for id in (s, o)})
-    text.update(engine.rows("SELECT id, text FROM vocabulary"))
+    text.update(engine.rows(f"SELECT id, text FROM {VOCABULARY}"))
     size = {(is_class, name, sides): count for is_class, name, sides, count in counts}
     shown = defaultdict(list)
     for is_class, name, sides, s, o in examples:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from graphscale.abstraction.stars import Signature
 from graphscale.nora.flatten import THING, Tables
-from graphscale.ontology import clauses as normal_form
 from graphscale.ontology.axioms import Ontology
-from graphscale.ontology.clauses import Atom, Atoms, Clauses
-from graphscale.ontology.normalise import normalise
-from graphscale.ontology.paths import is_reported
-from graphscale.ontology.roles import inverse
 from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import Ids
+from graphscale.rdf.terms import is_reported
+from graphscale.rules import clauses as normal_form
+from graphscale.rules.clauses import Atom, Atoms, Clauses
+from graphscale.rules.normalise import normalise
+from graphscale.rules.roles import inverse
 
 
 def add_hierarchy(tables: Tables, ontology: Ontology, ids: Ids) -> None:

@@ -1,1 +1,1 @@
-"""Triples to axioms, axioms to Horn clauses, and the verdict on what the clauses leave out."""
+"""The axioms as the user wrote them: read from triples, and spelt again."""

@@ -17,6 +17,7 @@ from graphscale.ontology.axioms import (
     SubClassOf,
     SubPropertyOf,
 )
+from graphscale.ontology.datatypes.values import OPAQUE, is_known_datatype, spell, value_of
 from graphscale.ontology.expressions import (
     And,
     AtLeast,
@@ -32,7 +33,6 @@ from graphscale.ontology.expressions import (
     Property,
     nnf,
 )
-from graphscale.ontology.values import OPAQUE, is_known_datatype, spell, value_of
 from graphscale.rdf.terms import is_literal, parse_literal
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from graphscale.abstraction.stars import Conclusions, Shortcut, Signature
-from graphscale.ontology.clauses import Atom, Atoms
-from graphscale.ontology.paths import PathAutomaton
-from graphscale.prover.values import Literals
+from graphscale.prover.literals import Literals
+from graphscale.rules.clauses import Atom, Atoms
+from graphscale.rules.path_automaton import PathAutomaton
 
 
 class Prover(Protocol):

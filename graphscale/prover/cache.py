@@ -12,8 +12,8 @@ from typing import Any
 
 from graphscale.abstraction.stars import Conclusions, Signature, Unique
 from graphscale.errors import GraphscaleError, UsageError
-from graphscale.ontology.clauses import Atom, Atoms, Clauses
 from graphscale.prover.base import Prover
+from graphscale.rules.clauses import Atom, Atoms, Clauses
 
 log = logging.getLogger(__name__)
 

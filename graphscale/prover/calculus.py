@@ -9,10 +9,10 @@ and those for literals in `values`.
 from collections import defaultdict
 from functools import cache
 
-from graphscale.ontology.clauses import GIVEN, LITERAL, Atom, Atoms, Clauses
-from graphscale.ontology.roles import Role, inverses
 from graphscale.prover.contexts import Context, RuleIndex, Successor
-from graphscale.prover.values import ValueRules
+from graphscale.prover.literals import ValueRules
+from graphscale.rules.clauses import GIVEN, LITERAL, Atom, Atoms, Clauses
+from graphscale.rules.roles import Role, inverses
 
 
 class Calculus:

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from graphscale.ontology.clauses import AtMostOne, Atom, Atoms, Clauses, Existential
-from graphscale.ontology.roles import Role, inverse
-from graphscale.prover.values import Values
+from graphscale.prover.literals import Values
+from graphscale.rules.clauses import AtMostOne, Atom, Atoms, Clauses, Existential
+from graphscale.rules.roles import Role, inverse
 
 _NOTHING: Atoms = frozenset()
 

@@ -16,13 +16,13 @@ from itertools import chain
 
 from graphscale.abstraction.stars import Conclusions, Signature
 from graphscale.ontology.axioms import SubClassOf
-from graphscale.ontology.clauses import LITERAL, THING, Atom, Atoms, Clauses
-from graphscale.ontology.denormalise import class_of, property_of, statements
 from graphscale.ontology.expressions import AtLeast, Class
 from graphscale.ontology.owlxml import NOTHING, Document, Unwritable
-from graphscale.ontology.roles import Role, inverse
 from graphscale.prover.horn import HornProver
 from graphscale.prover.reasoners.base import Reasoner, ReasonerError, new_document
+from graphscale.rules.clauses import LITERAL, THING, Atom, Atoms, Clauses
+from graphscale.rules.denormalise import class_of, property_of, statements
+from graphscale.rules.roles import Role, inverse
 
 _BATCH = 250  # classes to ask about
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import cache
 
 from graphscale.abstraction.stars import Conclusions, Shortcut, Signature, Unique
-from graphscale.ontology.clauses import Atom, Atoms, Clauses
-from graphscale.ontology.paths import PathAutomaton
-from graphscale.ontology.roles import Role, inverse
 from graphscale.prover.calculus import Calculus
 from graphscale.prover.contexts import Context
 from graphscale.prover.shortcuts import shortcuts
+from graphscale.rules.clauses import Atom, Atoms, Clauses
+from graphscale.rules.path_automaton import PathAutomaton
+from graphscale.rules.roles import Role, inverse
 
 
 class HornProver:

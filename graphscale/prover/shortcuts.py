@@ -14,10 +14,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from graphscale.abstraction.stars import Shortcut
-from graphscale.ontology.clauses import Atom
-from graphscale.ontology.paths import PathAutomaton
-from graphscale.ontology.roles import Role, inverses
 from graphscale.prover.contexts import Context, Successor
+from graphscale.rules.clauses import Atom
+from graphscale.rules.path_automaton import PathAutomaton
+from graphscale.rules.roles import Role, inverses
 
 _Port = tuple[Atom | None, int]  # a nominal or the context itself, in a state
 

@@ -10,7 +10,8 @@ from graphscale.query.names import find_class, find_individual, find_property
 from graphscale.rdf.owl.descriptions import parse_class_expression
 from graphscale.rdf.owl.tree import Fault, Node
 from graphscale.rdf.vocabulary import OWL
-from graphscale.store.result import Result
+from graphscale.store.graph import TERMS
+from graphscale.store.result import INDIVIDUALS, STAR_CLASSES, STAR_SIZES, VOCABULARY, Result
 
 log = logging.getLogger(__name__)
 
@@ -24,24 +25,25 @@ class _Members(NamedTuple):
     by_star: bool
 
     def individuals(self) -> str:
-        return f"SELECT x FROM individuals WHERE star IN ({self.select})" if self.by_star else self.select
+        return f"SELECT x FROM {INDIVIDUALS} WHERE star IN ({self.select})" if self.by_star else self.select
 
 
 def count(result: Result, cls: str) -> int:
     select, by_star = _members(result, cls)
-    total = f"sum(members) FROM star_sizes WHERE star IN ({select})" if by_star else f"count(*) FROM ({select}) m"
+    total = f"sum(members) FROM {STAR_SIZES} WHERE star IN ({select})" if by_star else f"count(*) FROM ({select}) m"
     return result.graph.engine.value(f"SELECT {total}")
 
 
 def instances(result: Result, cls: str) -> list[str]:
-    select = f"SELECT text FROM terms WHERE id IN ({_members(result, cls).individuals()})"
+    select = f"SELECT text FROM {TERMS} WHERE id IN ({_members(result, cls).individuals()})"
     return _sorted([text for batch in result.graph.engine.batches(select) for text in batch[0].to_pylist()])
 
 
 def types(result: Result, individual: str, direct: bool = False) -> list[str]:
     x = result.graph.ids(find_individual(result, individual))
     rows = result.graph.engine.rows(f"""
-        SELECT text FROM individuals JOIN star_classes USING (star) JOIN vocabulary ON id = class WHERE x = {x}""")
+        SELECT text FROM {INDIVIDUALS} JOIN {STAR_CLASSES} USING (star) JOIN {VOCABULARY} ON id = class
+        WHERE x = {x}""")
     classes = _sorted([text for (text,) in rows])
     if direct and len(classes) > 1:
         from graphscale.query.schema import most_specific
@@ -91,4 +93,4 @@ def _described(result: Result, node: Node) -> _Members:
         log.warning("'%s some' finds neighbours in the data only, and the ontology may imply others", name)
     here, there = "os" if inverted else "so"
     edges = f"SELECT {here} FROM ({facts(result, term)}) f WHERE {there} IN ({neighbours})"
-    return _Members(f"SELECT x FROM individuals WHERE x IN ({edges})", by_star=False)
+    return _Members(f"SELECT x FROM {INDIVIDUALS} WHERE x IN ({edges})", by_star=False)

@@ -10,11 +10,12 @@ from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import strings
 from graphscale.rdf.terms import Literal, Triple, is_literal, split_iri
 from graphscale.rdf.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
-from graphscale.store.result import Result
+from graphscale.store.graph import TERMS
+from graphscale.store.result import INDIVIDUALS, VOCABULARY, Result
 
 _SHOWN = 3
 _MOST_EDITS = 3
-_INDIVIDUALS = "SELECT id, text FROM terms SEMI JOIN individuals ON id = x"
+_INDIVIDUALS = f"SELECT id, text FROM {TERMS} SEMI JOIN {INDIVIDUALS} ON id = x"
 
 
 def find_class(result: Result, name: str) -> str:
@@ -30,7 +31,7 @@ def find_property(result: Result, name: str) -> str:
 def find_individual(result: Result, name: str) -> str:
     graph = result.graph
     for term in _spellings(result, name):
-        if graph.engine.rows(f"SELECT x FROM individuals WHERE x = {graph.ids(term)}"):
+        if graph.engine.rows(f"SELECT x FROM {INDIVIDUALS} WHERE x = {graph.ids(term)}"):
             return term
     found = _with_local_name(result, name, _INDIVIDUALS)
     return _the_one("individual", name, found, () if found else _similar(result, name, _INDIVIDUALS))
@@ -54,11 +55,11 @@ def find_term(result: Result, name: str, in_vocabulary: bool = False) -> str:
     graph, vocabulary = result.graph, _vocabulary(result)
     for term in _spellings(result, name):
         known = term in vocabulary or term in (OWL.Thing, OWL.Nothing)
-        if known or (term,) in graph.engine.rows(f"SELECT text FROM terms WHERE id = {graph.ids(term)}"):
+        if known or (term,) in graph.engine.rows(f"SELECT text FROM {TERMS} WHERE id = {graph.ids(term)}"):
             return term
     if literal := _literal(result, name):
         return literal
-    iris = "SELECT id, text FROM terms WHERE id < 0"
+    iris = f"SELECT id, text FROM {TERMS} WHERE id < 0"
     found = {term for term in vocabulary if split_iri(term)[1] == str(name)}
     if not (found and in_vocabulary):  # where a class or property belongs, no individual makes its name ambiguous
         found.update(_with_local_name(result, name, iris))
@@ -84,7 +85,7 @@ def prefixes(result: Result) -> dict[str, str]:
 
 
 def _vocabulary(result: Result) -> set[str]:
-    return {text for (text,) in result.graph.engine.rows("SELECT text FROM vocabulary")}
+    return {text for (text,) in result.graph.engine.rows(f"SELECT text FROM {VOCABULARY}")}
 
 
 def _find_among(kind: str, result: Result, name: str, known: Collection[str], others: Collection[str]) -> str:

@@ -14,7 +14,8 @@ from graphscale.engine.base import among
 from graphscale.query.facts import facts
 from graphscale.query.names import spell
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.store.result import Result
+from graphscale.store.graph import TERMS, TRIPLES
+from graphscale.store.result import INDIVIDUALS, STAR_CLASSES, STAR_SIZES, Result
 
 Pattern = tuple[Identifier, Identifier | Path, Identifier]
 # For some variables, the only values that are of use.
@@ -81,10 +82,10 @@ class Join:
         for name, variable in variables.items():
             if variable in listed:
                 columns.append(f"t{name}.text AS {name}")
-                joins.append(f"JOIN terms t{name} ON j.{name} = t{name}.id")
+                joins.append(f"JOIN {TERMS} t{name} ON j.{name} = t{name}.id")
             else:
                 columns.append(f"coalesce(t{name}.text, u{name}.text) AS {name}")
-                joins.append(f"LEFT JOIN terms t{name} ON j.{name} = t{name}.id")
+                joins.append(f"LEFT JOIN {TERMS} t{name} ON j.{name} = t{name}.id")
                 joins.append(f"LEFT JOIN unlisted u{name} ON j.{name} = u{name}.id")
         return f"SELECT {', '.join(columns)} FROM ({select}) j {' '.join(joins)}"
 
@@ -110,14 +111,13 @@ class Join:
                 relations.append(_Relation(facts(self._result, spell(p)), {"s": s, "o": o}, size))
         for term, ids in classes.items():
             # All classes of one term are looked up together, in the signatures alone.
-            stars = (
-                f"SELECT star FROM star_classes WHERE {among('class', ids)} GROUP BY star HAVING count(*) = {len(ids)}"
-            )
-            sizes = dict(self._engine.rows(f"SELECT star, members FROM star_sizes WHERE star IN ({stars})"))
+            stars = f"""SELECT star FROM {STAR_CLASSES} WHERE {among("class", ids)}
+                GROUP BY star HAVING count(*) = {len(ids)}"""
+            sizes = dict(self._engine.rows(f"SELECT star, members FROM {STAR_SIZES} WHERE star IN ({stars})"))
             if not sizes:
                 return None
             test = among("star", sizes) if len(sizes) <= _LONGEST_LIST else f"star IN ({stars})"
-            relations.append(_Relation(f"SELECT x FROM individuals WHERE {test}", {"x": term}, sum(sizes.values())))
+            relations.append(_Relation(f"SELECT x FROM {INDIVIDUALS} WHERE {test}", {"x": term}, sum(sizes.values())))
         return relations
 
     def _path(self, path: Any, start: Identifier | None = None, end: Identifier | None = None) -> str:
@@ -152,7 +152,7 @@ class Join:
         if origin is not None and (path.zero or _may_be_empty(path.path)):
             return f"{select} UNION SELECT CAST({origin} AS BIGINT), CAST({origin} AS BIGINT)"
         if path.zero:
-            return f"{select} UNION SELECT s, s FROM triples UNION SELECT o, o FROM ({facts(self._result)}) f"
+            return f"{select} UNION SELECT s, s FROM {TRIPLES} UNION SELECT o, o FROM ({facts(self._result)}) f"
         return select
 
 

@@ -2,14 +2,14 @@
 
 from graphscale.abstraction.stars import Signature
 from graphscale.errors import GraphscaleError
-from graphscale.ontology.clauses import THING, Clauses
 from graphscale.ontology.expressions import Property
-from graphscale.ontology.normalise import normalise
-from graphscale.ontology.roles import inverse
 from graphscale.prover.horn import HornProver
-from graphscale.refine.checkpoint import survey_of
-from graphscale.refine.survey import survey
-from graphscale.store.result import Result
+from graphscale.rules.clauses import THING, Clauses
+from graphscale.rules.normalise import normalise
+from graphscale.rules.roles import inverse
+from graphscale.run.checkpoint import split_of
+from graphscale.run.split import split
+from graphscale.store.result import INDIVIDUALS, STAR_CLASSES, Result
 
 
 def most_specific(result: Result, classes: list[str]) -> list[str]:
@@ -40,7 +40,7 @@ def reaches_unnamed(result: Result, term: str, inverted: bool) -> bool:
 
 
 def _clauses(result: Result) -> Clauses:
-    found = survey_of(result.checkpoint) if result.checkpoint else survey(result.graph)
+    found = split_of(result.checkpoint) if result.checkpoint else split(result.graph)
     return normalise(found.ontology(result.graph))
 
 
@@ -53,7 +53,7 @@ def _teach_nominals(result: Result, clauses: Clauses, prover: HornProver) -> Non
     atoms = {graph.ids(term): atom for term, atom in clauses.classes.items()}
     known = {x: {THING, atom} for x, atom in nominals.items()}
     graph.engine.put("wanted", "x", ((x,) for x in nominals))
-    memberships = "SELECT x, class FROM individuals JOIN wanted USING (x) JOIN star_classes USING (star)"
+    memberships = f"SELECT x, class FROM {INDIVIDUALS} JOIN wanted USING (x) JOIN {STAR_CLASSES} USING (star)"
     for x, cls in graph.engine.rows(memberships):
         known[x].add(atoms.get(cls, THING))
     for x, classes in known.items():

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from graphscale.rdf.vocabulary import RDF, STANDARD_PREFIXES, XSD
+from graphscale.rdf.vocabulary import RDF, STANDARD_PREFIXES, XSD, is_reserved
 
 if TYPE_CHECKING:
     import rdflib.term
@@ -38,6 +38,11 @@ def is_iri(term: str) -> bool:
 
 def is_blank(term: str) -> bool:
     return term[0] == "_"
+
+
+def is_reported(term: str) -> bool:
+    """Whether facts about this class or property are the user's to see."""
+    return is_iri(term) and not is_reserved(term)
 
 
 def is_literal(term: str) -> bool:

@@ -1,1 +1,1 @@
-"""The refinement loop, with what it derives on the data and how conclusions reach the individuals."""
+"""The loop: abstract, prove, propagate and refine."""

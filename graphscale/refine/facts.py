@@ -4,18 +4,25 @@ from functools import partial
 
 import pyarrow as pa
 
+from graphscale.abstraction.grouping import NEWS
 from graphscale.engine.base import among
+from graphscale.engine.table import Table
 from graphscale.ontology.axioms import Ontology, Usage
-from graphscale.ontology.clauses import LITERAL, THING
+from graphscale.ontology.datatypes.values import value_of
 from graphscale.ontology.expressions import Property
-from graphscale.ontology.paths import is_reported
-from graphscale.ontology.roles import Role, inverse
-from graphscale.ontology.values import value_of
-from graphscale.prover.values import Literals
+from graphscale.prover.literals import Literals
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import LITERALS, UNNAMED, Ids
+from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.refine.state import Origin, State
+from graphscale.refine.state import State
+from graphscale.rules.clauses import LITERAL, THING
+from graphscale.rules.roles import Role, inverse
+from graphscale.store.graph import ADDED, OFFERED_TERMS, TERMS, TRIPLES
+
+PROPERTIES = Table("properties", "p, data, r")  # the role of each predicate, with literals and without
+ANNOTATED = Table("annotated", "s")  # the terms on which an undeclared property is an annotation
+VALUES = Table("literals", "o, value, text, atoms")  # the one literal that stands for each literal's value
 
 _VALUES = pa.schema([("o", pa.int64()), ("value", pa.int64()), ("text", pa.string()), ("atoms", pa.string())])
 
@@ -25,7 +32,7 @@ class Facts:
 
     def __init__(self, state: State, ontology: Ontology, usage: Usage) -> None:
         self._state, self._ontology, self._usage = state, ontology, usage
-        engine, ids, number = state.engine, state.graph.ids, state.clauses.roles.number
+        engine, ids, number = state.graph.engine, state.graph.ids, state.clauses.roles.number
         used = {number(property): property for property in usage.properties if property in ontology.properties}
         self.roles = set(used)
         self.class_assertions = sum(
@@ -33,13 +40,13 @@ class Facts:
         )
         self._undeclared = {role for role, property in used.items() if property.term not in ontology.vocabulary}
         self._properties = [(ids(term), data, role) for role, (term, data, _) in used.items()]
-        engine.put("properties", "p, data, r", self._properties)
+        engine.put(PROPERTIES, "p, data, r", self._properties)
         if self._undeclared:
-            engine.put("annotated", "s", ((ids(term),) for term in ontology.annotated))
+            engine.put(ANNOTATED, "s", ((ids(term),) for term in ontology.annotated))
 
     def of(self, roles: set[Role], everything: bool = False) -> str:
         """The assertions (s, r, o) of these roles: those that are new to this loop, or `everything`."""
-        return self._assertions("s, r, o", "properties", roles, everything)
+        return self._assertions("s, r, o", PROPERTIES, roles, everything)
 
     def _assertions(self, columns: str, properties: str, roles: set[Role], everything: bool = False) -> str:
         def select(roles: set[Role]) -> str:
@@ -51,7 +58,7 @@ class Facts:
         if not undeclared:
             return declared
         # On a class, a property or an ontology, a property that the ontology does not know is an annotation.
-        return f"{declared} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN annotated USING (s)"
+        return f"{declared} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN {ANNOTATED} USING (s)"
 
     def pairs(self, predicate: str, everything: bool = False) -> str | None:
         """The pairs (x, y) of names that owl:sameAs or owl:differentFrom relates, if there are any."""
@@ -61,40 +68,35 @@ class Facts:
         return f"SELECT s AS x, o AS y FROM {self._triples(everything)} WHERE p = {p} AND o < {LITERALS}"
 
     def _triples(self, everything: bool = False) -> str:
-        return "added" if self._state.resumed and not everything else "triples"
+        return ADDED if self._state.resumed and not everything else TRIPLES
 
     def start(self) -> str:
         """Add to `edges`, and return the first news. It has rows for every triple, so it is not kept as a table."""
         state, clauses = self._state, self._state.clauses
-        read = state.leaf_roles | state.automaton.letters() | clauses.roles.below(clauses.constrained_roles())
+        read = state.edges.leaf_roles | state.automaton.letters() | clauses.roles.below(clauses.constrained_roles())
         read = {role & ~1 for role in read}
         data = {role for role in self.roles if clauses.roles.property(role).data}
         valued = {role for role in data if role in read or clauses.domain(inverse(role)) != {LITERAL}}
         news = self._features(data, valued)
-        edges = state.represented(self.of(read - data), "s, r, o", "s", "o")
+        edges = state.same.represented(self.of(read - data), "s, r, o", "s", "o")
         if valued:
             news += self._read_values(valued)
-            values = f"SELECT s, r, value AS o FROM ({self.of(valued)}) f JOIN literals USING (o)"
-            edges += f" UNION ALL {state.represented(values, 's, r, o', 's')}"
-        table = "added_edges" if state.resumed else "edges"
-        state.engine.table(table, f"SELECT s, r, o, {Origin.ASSERTED} AS origin FROM ({edges}) f")
-        if state.resumed:
-            state.engine.insert("edges", "SELECT * FROM added_edges")
-            state.changed_roles.update(role for (role,) in state.engine.rows("SELECT DISTINCT r FROM added_edges"))
-        state.tell_loops(table)
+            values = f"SELECT s, r, value AS o FROM ({self.of(valued)}) f JOIN {VALUES} USING (o)"
+            edges += f" UNION ALL {state.same.represented(values, 's, r, o', 's')}"
+        table = state.edges.start(edges, state.resumed)
         news.append(f"SELECT o, at_o FROM {table} JOIN property_features USING (r) WHERE {among('r', valued)}")
         if state.abstraction.has_news:
-            news.append("SELECT x, feature FROM news")
-        return f"({state.represented(' UNION ALL '.join(news), 'x, feature', 'x')}) first_news"
+            news.append(f"SELECT x, feature FROM {NEWS}")
+        return f"({state.same.represented(' UNION ALL '.join(news), 'x, feature', 'x')}) first_news"
 
     def _features(self, data: set[Role], valued: set[Role]) -> list[str]:
         """Steps that tell each name what the triples say of it."""
         state, clauses = self._state, self._state.clauses
-        engine, ids, feature = state.engine, state.graph.ids, state.abstraction.feature
+        engine, ids, feature = state.graph.engine, state.graph.ids, state.abstraction.feature
         classes = ((ids(term), feature({THING, clauses.classes[term]})) for term in self._ontology.classes)
         engine.put("class_features", "o, feature", classes)
-        at_s = {role: state.role_feature(role, state.resumed) for role in self.roles}
-        at_o = {role: state.role_feature(inverse(role), state.resumed) for role in self.roles - data | valued}
+        at_s = {role: state.edges.feature(role, state.resumed) for role in self.roles}
+        at_o = {role: state.edges.feature(inverse(role), state.resumed) for role in self.roles - data | valued}
         rows = ((p, is_data, role, at_s[role], at_o.get(role, -1)) for p, is_data, role in self._properties)
         engine.put("property_features", "p, data, r, at_s, at_o", rows)
         stated = [(ids(term), feature({THING, atom})) for term, atom in clauses.assertions]
@@ -113,17 +115,19 @@ class Facts:
 
     def _read_values(self, roles: set[Role]) -> list[str]:
         """Fill `literals`, which takes the objects of these roles to one literal for each value. Returns their news."""
-        state, engine = self._state, self._state.engine
-        terms = "offered_terms" if state.resumed else "terms"
+        state, engine = self._state, self._state.graph.engine
+        terms = OFFERED_TERMS if state.resumed else TERMS
         literals = f"SELECT id, text FROM {terms} SEMI JOIN ({self.of(roles)}) f ON id = o"
-        engine.transform("literals", literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
-        if engine.table("new_terms", "SELECT DISTINCT value AS id, text FROM literals WHERE value <> o"):
+        engine.transform(VALUES, literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
+        if engine.table("new_terms", f"SELECT DISTINCT value AS id, text FROM {VALUES} WHERE value <> o"):
             state.graph.add_terms("new_terms")
-        engine.table("profiles", "SELECT atoms, min(o) AS profile FROM literals GROUP BY atoms")
+        engine.table("profiles", f"SELECT atoms, min(o) AS profile FROM {VALUES} GROUP BY atoms")
         profiles = engine.rows("SELECT profile, atoms FROM profiles")
         features = ((profile, state.abstraction.feature(map(int, atoms.split()))) for profile, atoms in profiles)
         engine.put("profile_features", "profile, feature", features)
-        return ["SELECT value, feature FROM literals JOIN profiles USING (atoms) JOIN profile_features USING (profile)"]
+        return [
+            f"SELECT value, feature FROM {VALUES} JOIN profiles USING (atoms) JOIN profile_features USING (profile)"
+        ]
 
 
 def _values(literals: Literals, ids: Ids, batch: pa.RecordBatch) -> pa.Table:

@@ -4,16 +4,17 @@
 star would pass on if it were told each piece of news, and the engine follows those answers in one recursive step.
 """
 
+from graphscale.abstraction.grouping import NEWS, NODES, Abstraction
 from graphscale.abstraction.stars import Signature
+from graphscale.refine.edges import arcs
 from graphscale.refine.propagate import leaf_news
-from graphscale.refine.state import State, arcs
 
 
-def leap(state: State, budget: int) -> None:
+def leap(abstraction: Abstraction, budget: int) -> None:
     """Extend the news, proving at most `budget` stars in advance."""
-    engine, abstraction = state.engine, state.abstraction
+    engine = abstraction.engine
     stars = [(number, star) for number, star in abstraction.inhabited() if star.signature.roles]
-    features = [feature for (feature,) in engine.rows("SELECT DISTINCT feature FROM news")]
+    features = [feature for (feature,) in engine.rows(f"SELECT DISTINCT feature FROM {NEWS}")]
     seen, relays = set(features), []
     for feature in features:
         if (budget := budget - len(stars)) < 0:
@@ -33,12 +34,12 @@ def leap(state: State, budget: int) -> None:
     engine.put("relays", "star, feature, role, passed", relays)
     engine.table(
         "hops",
-        f"""SELECT x, feature, y, passed FROM nodes JOIN relays USING (star)
+        f"""SELECT x, feature, y, passed FROM {NODES} JOIN relays USING (star)
             JOIN {arcs(role for _, _, role, _ in relays)} USING (x, role)""",
     )
     engine.recurse(
         "reached",
-        "SELECT x, feature FROM news",
+        f"SELECT x, feature FROM {NEWS}",
         "SELECT y AS x, passed AS feature FROM reached JOIN hops USING (x, feature)",
     )
     abstraction.tell("SELECT x, feature FROM reached")

@@ -2,19 +2,21 @@
 
 import logging
 import time
+from collections.abc import Iterable
 
-from graphscale.abstraction.grouping import Move
-from graphscale.ontology.paths import is_reported
+from graphscale.abstraction.grouping import NEWS, Move
+from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL
-from graphscale.refine import clashes
-from graphscale.refine.at_most import AtMost
-from graphscale.refine.equality import by_keys, by_nominals, merge
 from graphscale.refine.facts import Facts
 from graphscale.refine.leap import leap
-from graphscale.refine.paths import find_cliques, follow_paths
-from graphscale.refine.propagate import propagate
+from graphscale.refine.local import clashes
+from graphscale.refine.local.at_most import AtMost
+from graphscale.refine.local.equality import by_keys, by_nominals, merge
+from graphscale.refine.local.paths import find_cliques, follow_paths
+from graphscale.refine.propagate import link, tell_neighbours, tell_nominals
 from graphscale.refine.state import Clash, State
 from graphscale.report import Round
+from graphscale.rules.roles import Role
 
 log = logging.getLogger(__name__)
 
@@ -28,38 +30,41 @@ class Loop:
         self.rounds: list[Round] = []
         self._state, self._facts = state, facts
         self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if is_reported(term))
+        self._memberships = 0 if state.resumed else -facts.class_assertions
+        self._recorded = state.same.merged  # the facts that earlier rounds and loops have counted
         pairs = facts.pairs(OWL.sameAs)
-        self._same_as = pairs and state.represented(pairs, "x, y", "x", "y")
+        self._same_as = pairs and state.same.represented(pairs, "x, y", "x", "y")
 
     def run(self, checked: bool = True) -> None:
         """Raises `Clash` if the input is inconsistent. Unless `checked`, it does not look between individuals."""
         start, news = time.perf_counter(), self._facts.start()
-        self._state.new_facts = 0 if self._state.resumed else -self._facts.class_assertions
         self._refine(start, news, checked)
 
     def go_on(self, equalities: str) -> None:
         """Take up what the state was told after `run`, and the pairs (x, y) that a step selects."""
         self._same_as = equalities
-        self._refine(time.perf_counter(), "news" if self._state.abstraction.has_news else None, True)
+        self._refine(time.perf_counter(), NEWS if self._state.abstraction.has_news else None, True)
 
     def _refine(self, start: float, news: str | None, checked: bool) -> None:
         state, abstraction, streak = self._state, self._state.abstraction, 0
         while True:
             if news and (moves := abstraction.refine(news)):
                 self._inspect(moves)
-                propagate(state, moves)
+                tell_neighbours(abstraction, moves)
+                link(state.graph, state.clauses, state.edges, state.same, moves)
+                tell_nominals(state.clauses, state.prover, abstraction, state.same, moves)
             streak = streak + 1 if abstraction.has_news else 0
             if streak % _ROUNDS_BEFORE_LEAP == 0 and streak.bit_count() == 1:
-                leap(state, _PROOFS_A_ROUND * streak)
+                leap(abstraction, _PROOFS_A_ROUND * streak)
             if not abstraction.has_news:
                 self._derive_locally()
             self._record(time.perf_counter() - start)
             if not abstraction.has_news:
                 break
-            start, news = time.perf_counter(), "news"
+            start, news = time.perf_counter(), NEWS
         if checked:
-            clashes.check(state, self._facts)
-        find_cliques(state)
+            clashes.check(state.graph, state.clauses, state.edges, state.same, self._facts)
+        find_cliques(abstraction.engine, state.automaton, self._has_news)
 
     def _inspect(self, moves: list[Move]) -> None:
         state, clauses = self._state, self._state.clauses
@@ -69,28 +74,34 @@ class Loop:
                 raise Clash(clauses.clashes[clash], move.first)
             for doubt in gained & clauses.doubts.keys():
                 state.doubts.setdefault(clauses.doubts[doubt], move.first)
-            state.new_facts += move.members * len(gained & self._reported)
+            self._memberships += move.members * len(gained & self._reported)
 
     def _derive_locally(self) -> None:
         """What no star can see. These steps read whole tables, so they wait until the stars have nothing to add."""
-        state = self._state
-        at_most = AtMost(state)
-        equalities = [*filter(None, [self._same_as]), *at_most.equalities(), *by_nominals(state), *by_keys(state)]
+        _, clauses, automaton, prover, abstraction, edges, same, doubts, _ = self._state
+        at_most = AtMost(clauses, abstraction, edges, doubts)
+        equalities = [*filter(None, [self._same_as]), *at_most.equalities()]
+        equalities += [*by_nominals(clauses, abstraction, same), *by_keys(clauses, abstraction, edges)]
         self._same_as = None
-        if not merge(state, equalities):
+        if not merge(abstraction, edges, same, equalities):
             at_most.hand_over()
-        if not state.abstraction.has_news:
-            follow_paths(state)
+        if not abstraction.has_news:
+            follow_paths(automaton, prover, abstraction, edges, same, self._has_news)
+
+    def _has_news(self, roles: Iterable[Role]) -> bool:
+        state = self._state
+        return not state.resumed or state.same.has_merged or any(r & ~1 in state.edges.changed_roles for r in roles)
 
     def _record(self, seconds: float) -> None:
         state = self._state
         signatures = sum(1 for _ in state.abstraction.inhabited())
-        self.rounds.append({"signatures": signatures, "new_facts": state.new_facts, "seconds": round(seconds, 4)})
+        facts = self._memberships + state.edges.derived + state.same.merged
+        new_facts, self._recorded = facts - self._recorded, facts
+        self.rounds.append({"signatures": signatures, "new_facts": new_facts, "seconds": round(seconds, 4)})
         log.info(
             "round %d: %s stars, %s new facts, %.2f s",
             len(self.rounds),
             f"{signatures:,}",
-            f"{state.new_facts:,}",
+            f"{new_facts:,}",
             seconds,
         )
-        state.new_facts = 0

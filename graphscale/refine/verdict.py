@@ -7,9 +7,11 @@ from graphscale.ontology.axioms import Gap, Ontology, Usage
 from graphscale.ontology.manchester import Manchester
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import Names
+from graphscale.refine.edges import EDGES
+from graphscale.refine.representatives import SAME
 from graphscale.refine.state import Clash, State
 from graphscale.report import Contradiction, Report, Round, Unhandled
-from graphscale.store.graph import Graph
+from graphscale.store.graph import TRIPLES, Graph
 
 _SUSPICIOUS_GROUP = 100
 
@@ -66,27 +68,27 @@ def _culprits(state: State, clash: Clash) -> list[str]:
     """The individuals of a clash. For a literal or an unnamed individual, one that has it as a value comes first."""
     nodes = list(dict.fromkeys(clash.nodes))
     if nodes and nodes[0] >= UNNAMED:
-        [(owner,)] = state.engine.rows(f"SELECT min(least(s, o)) FROM edges WHERE {nodes[0]} IN (s, o)")
+        [(owner,)] = state.graph.engine.rows(f"SELECT min(least(s, o)) FROM {EDGES} WHERE {nodes[0]} IN (s, o)")
         nodes = nodes if owner is None or owner in nodes else [owner, *nodes]
     text = state.graph.texts(node for node in nodes if not UNNAMED <= node < LITERALS)
     return [text[node] for node in nodes if node in text]
 
 
 def _large_group(state: State) -> Iterator[str]:
-    if state.merged < _SUSPICIOUS_GROUP:
+    if state.same.merged < _SUSPICIOUS_GROUP:
         return
-    engine = state.engine
-    [(size, x)] = engine.rows("SELECT count(*) + 1, representative FROM same GROUP BY 2 ORDER BY 1 DESC, 2 LIMIT 1")
+    engine = state.graph.engine
+    [(size, x)] = engine.rows(f"SELECT count(*) + 1, representative FROM {SAME} GROUP BY 2 ORDER BY 1 DESC, 2 LIMIT 1")
     if size < _SUSPICIOUS_GROUP:
         return
-    group = f"(SELECT x FROM same WHERE representative = {x} UNION ALL SELECT {x})"
+    group = f"(SELECT x FROM {SAME} WHERE representative = {x} UNION ALL SELECT {x})"
     # The likely cause is an identifying property that links many of the group to one value.
     roles = state.clauses.roles.below(state.clauses.constrained_roles())
     engine.put("identifying", "p", {(state.graph.ids(state.clauses.roles.property(role).term),) for role in roles})
     shared = engine.rows(f"""
         SELECT p, value, count(*) FROM (
-            SELECT p, o AS value FROM triples WHERE s IN {group}
-            UNION ALL SELECT p, s FROM triples WHERE o IN {group}) t
+            SELECT p, o AS value FROM {TRIPLES} WHERE s IN {group}
+            UNION ALL SELECT p, s FROM {TRIPLES} WHERE o IN {group}) t
         SEMI JOIN identifying USING (p)
         GROUP BY p, value HAVING count(*) > {size // 10} ORDER BY 3 DESC, 1, 2 LIMIT 1""")
     text = state.graph.texts([x, *(id for p, value, _ in shared for id in (p, value))])

@@ -14,7 +14,7 @@ from graphscale.rdf import destination
 from graphscale.rdf.arrays import strings
 from graphscale.rdf.ids import Ids
 from graphscale.store.base import Store
-from graphscale.store.graph import Graph
+from graphscale.store.graph import TERMS, TRIPLES, Graph
 from graphscale.store.result import TABLES, Result
 
 FORMAT = 1
@@ -45,7 +45,7 @@ class FileStore(Store):
 
     def load(self, engine: Engine, ids: Ids) -> Graph:
         kept = Result.restore(self._held, self._metadata(self._held)).graph
-        for table in ("terms", "triples"):
+        for table in (TERMS, TRIPLES):
             engine.copy(table, self._held)
         return Graph(engine, kept.ids, kept.size, kept.provenance)
 

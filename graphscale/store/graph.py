@@ -1,8 +1,4 @@
-"""The asserted graph. It is two tables:
-
-terms(id, text)     every term, once
-triples(s, p, o)    every triple, once
-"""
+"""The asserted graph, as tables in an engine."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,8 +9,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from graphscale.engine import Engine
+from graphscale.engine.table import Table
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import Ids
+
+_LOADERS = ("store.loading",)
+TERMS = Table("terms", "id, text", ("store.graph", *_LOADERS))  # every term, once
+TRIPLES = Table("triples", "s, p, o", _LOADERS)  # every triple, once
+ADDED = Table("added", "s, p, o", _LOADERS)  # the triples that the last addition was the first to bring
+OFFERED_TERMS = Table("offered_terms", "id, text", _LOADERS)  # all terms of that addition
 
 
 class Collision(Exception):
@@ -45,18 +48,18 @@ class Graph:
     def prefixes(self) -> dict[str, str]:
         return self.provenance.prefixes
 
-    def texts(self, ids: Iterable[int], terms: str = "terms") -> dict[int, str]:
+    def texts(self, ids: Iterable[int], terms: str = TERMS) -> dict[int, str]:
         self.engine.put("wanted", "id", ((id,) for id in ids))
         return dict(self.engine.rows(f"SELECT id, text FROM {terms} SEMI JOIN wanted USING (id)"))
 
     def add_terms(self, table: str) -> None:
         """Add a table of distinct rows (id, text) to the dictionary."""
         engine = self.engine
-        engine.table("known_terms", f"SELECT id, text FROM terms SEMI JOIN {table} USING (id)")
+        engine.table("known_terms", f"SELECT id, text FROM {TERMS} SEMI JOIN {table} USING (id)")
         both = f"SELECT id, text FROM {table} UNION SELECT id, text FROM known_terms"
         if engine.value(f"SELECT count(*) - count(DISTINCT id) FROM ({both}) t"):
             raise Collision
-        engine.insert("terms", f"SELECT id, text FROM {table} ANTI JOIN known_terms USING (id)")
+        engine.insert(TERMS, f"SELECT id, text FROM {table} ANTI JOIN known_terms USING (id)")
 
     def put_terms(self, name: str, terms: list[str]) -> None:
         """Keep these distinct terms as a table (id, text)."""

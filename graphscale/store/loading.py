@@ -15,7 +15,7 @@ from graphscale.rdf.documents import Document
 from graphscale.rdf.imports import Imports
 from graphscale.rdf.reader import Encoded, Reader
 from graphscale.rdf.sources import Source
-from graphscale.store.graph import Collision, Graph, Provenance, terms_table
+from graphscale.store.graph import ADDED, OFFERED_TERMS, TERMS, TRIPLES, Collision, Graph, Provenance, terms_table
 from graphscale.store.remote_reading import read_remotely
 
 log = logging.getLogger(__name__)
@@ -25,18 +25,18 @@ _MOST_SORTED = 8_000_000
 
 
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
-    graph = _read(Graph(engine, reader.ids), sources, reader, scratch, "triples", "terms")
-    return replace(graph, size=engine.value("SELECT count(*) FROM triples"))
+    graph = _read(Graph(engine, reader.ids), sources, reader, scratch, TRIPLES, TERMS)
+    return replace(graph, size=engine.value(f"SELECT count(*) FROM {TRIPLES}"))
 
 
 def extend(graph: Graph, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
     """The graph with more documents. The triples that are new to it are left in `added`, spelt by `offered_terms`."""
     engine = graph.engine
-    graph = _read(graph, sources, reader, scratch, "offered", "offered_terms")
-    graph.add_terms("offered_terms")
-    known = "SELECT s, p, o FROM triples SEMI JOIN offered USING (s)"
-    added = engine.table("added", f"SELECT s, p, o FROM offered ANTI JOIN ({known}) k USING (s, p, o)")
-    engine.insert("triples", "SELECT s, p, o FROM added")
+    graph = _read(graph, sources, reader, scratch, "offered", OFFERED_TERMS)
+    graph.add_terms(OFFERED_TERMS)
+    known = f"SELECT s, p, o FROM {TRIPLES} SEMI JOIN offered USING (s)"
+    added = engine.table(ADDED, f"SELECT s, p, o FROM offered ANTI JOIN ({known}) k USING (s, p, o)")
+    engine.insert(TRIPLES, f"SELECT s, p, o FROM {ADDED}")
     engine.drop("offered")
     return replace(graph, size=graph.size + added)
 

@@ -1,15 +1,4 @@
-"""A finished materialisation. It is kept compressed, and expanded only when someone reads it.
-
-Beside the asserted graph:
-
-    individuals(x, star)           every name of every individual
-    star_sizes(star, members)
-    star_classes(star, class)      the named classes of a star's members
-    aliases(representative, x)     the names of each individual that has more than one
-    shared(s, p, o)                the property assertions of those individuals, between representatives
-    implied(s, p, o)               the inferred property assertions of all others
-    vocabulary(id, text)           the classes and properties in these tables, which spares a join with all terms
-"""
+"""A finished materialisation. It is kept compressed, and expanded only when someone reads it."""
 
 import json
 from collections.abc import Iterator
@@ -19,24 +8,34 @@ from typing import Any, Self
 import pyarrow as pa
 
 from graphscale.engine import Engine
+from graphscale.engine.table import Table
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
-from graphscale.store.graph import Graph, Provenance
+from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
+
+_WRITERS = ("refine.compress",)
+INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual
+STAR_SIZES = Table("star_sizes", "star, members", _WRITERS)
+STAR_CLASSES = Table("star_classes", "star, class", _WRITERS)  # the named classes of a star's members
+ALIASES = Table("aliases", "representative, x", _WRITERS)  # the names of each individual that has more than one
+SHARED = Table("shared", "s, p, o", _WRITERS)  # the property assertions of those individuals, between representatives
+IMPLIED = Table("implied", "s, p, o", _WRITERS)  # the inferred property assertions of all others
+VOCABULARY = Table("vocabulary", "id, text", _WRITERS)  # their classes and properties, to spare a join with all terms
 
 COLUMNS = "s.text AS s, p.text AS p, o.text AS o"
 
 # All that a store keeps, each with the order in which look-ups are quickest. The last three are the loop's own.
-TABLES = {
-    "terms": "id",
-    "triples": "p, s",
-    "individuals": "x",
-    "star_sizes": "star",
-    "star_classes": "class",
-    "aliases": "x",
-    "shared": "p, s",
-    "implied": "p, s",
-    "vocabulary": "id",
+TABLES: dict[str, str] = {
+    TERMS: "id",
+    TRIPLES: "p, s",
+    INDIVIDUALS: "x",
+    STAR_SIZES: "star",
+    STAR_CLASSES: "class",
+    ALIASES: "x",
+    SHARED: "p, s",
+    IMPLIED: "p, s",
+    VOCABULARY: "id",
     "nodes": "x",
     "edges": "r",
     "same": "x",
@@ -69,24 +68,24 @@ class Result:
         for select, predicates, objects in self.steps(inferred):
             yield from self.graph.engine.batches(f"""
                 SELECT {columns} FROM ({select}) t
-                JOIN terms s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
+                JOIN {TERMS} s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
                 {"ORDER BY s.text, p.text, o.text" if order else ""}""")
 
     def steps(self, inferred: bool) -> Iterator[tuple[str, str, str]]:
         """Steps that select those triples, each with the tables that spell its predicates and its objects."""
         if not inferred:
-            yield "SELECT s, p, o FROM triples", "terms", "terms"
+            yield f"SELECT s, p, o FROM {TRIPLES}", TERMS, TERMS
             return
         a, same_as = self.graph.ids(RDF.type), self.graph.ids(OWL.sameAs)
         types = f"""
-            SELECT x AS s, {a} AS p, class AS o FROM individuals JOIN star_classes USING (star)
-            ANTI JOIN (SELECT s, o FROM triples WHERE p = {a}) t ON s = x AND o = class"""
-        yield types, "vocabulary", "vocabulary"
-        yield "SELECT s, p, o FROM implied", "vocabulary", "terms"
+            SELECT x AS s, {a} AS p, class AS o FROM {INDIVIDUALS} JOIN {STAR_CLASSES} USING (star)
+            ANTI JOIN (SELECT s, o FROM {TRIPLES} WHERE p = {a}) t ON s = x AND o = class"""
+        yield types, VOCABULARY, VOCABULARY
+        yield f"SELECT s, p, o FROM {IMPLIED}", VOCABULARY, TERMS
         if self.expansion:
             expanded = f"""
-                SELECT coalesce(a.x, s) AS s, p, coalesce(b.x, o) AS o FROM shared
-                LEFT JOIN aliases a ON s = a.representative LEFT JOIN aliases b ON o = b.representative
+                SELECT coalesce(a.x, s) AS s, p, coalesce(b.x, o) AS o FROM {SHARED}
+                LEFT JOIN {ALIASES} a ON s = a.representative LEFT JOIN {ALIASES} b ON o = b.representative
                 UNION ALL
-                SELECT a.x, {same_as}, b.x FROM aliases a JOIN aliases b USING (representative) WHERE a.x <> b.x"""
-            yield f"SELECT s, p, o FROM ({expanded}) e ANTI JOIN triples USING (s, p, o)", "vocabulary", "terms"
+                SELECT a.x, {same_as}, b.x FROM {ALIASES} a JOIN {ALIASES} b USING (representative) WHERE a.x <> b.x"""
+            yield f"SELECT s, p, o FROM ({expanded}) e ANTI JOIN {TRIPLES} USING (s, p, o)", VOCABULARY, TERMS

@@ -11,9 +11,9 @@ from typing import Any
 
 from graphscale.options import Options
 from graphscale.rdf import destination
-from graphscale.refine.run import start_engine, workspace
 from graphscale.report import Report
-from graphscale.store.base import locate
+from graphscale.run.job import start_engine, workspace
+from graphscale.store.locate import locate
 from graphscale.view.scene import scene
 
 _SCRIPTS = ("model.js", "graph.js", "stars.js", "details.js", "search.js", "main.js")

@@ -4,16 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from graphscale.abstraction.grouping import NODES
 from graphscale.engine import Engine
-from graphscale.ontology.normalise import normalise
 from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import UNNAMED
 from graphscale.rdf.vocabulary import RDF
 from graphscale.refine.facts import Facts
 from graphscale.refine.loop import Loop
+from graphscale.refine.representatives import SAME
 from graphscale.refine.state import State
-from graphscale.refine.survey import survey
-from graphscale.store.graph import Graph
+from graphscale.rules.normalise import normalise
+from graphscale.run.split import split
+from graphscale.store.graph import TERMS, TRIPLES, Graph
 
 MOST_ROUNDS = 20  # of a longer run, the first ones and the last are kept
 
@@ -36,15 +38,15 @@ class Replay(NamedTuple):
 
 
 def replay(stored: Graph, scratch: Engine, sample: Iterable[int]) -> Replay:
-    for table in ("terms", "triples"):
+    for table in (TERMS, TRIPLES):
         scratch.copy(table, stored.engine)
     scratch.put("sample", "x", ((x,) for x in sample))
     scratch.put("grouped", "x, star", [])
     graph = Graph(scratch, stored.ids, stored.size, stored.provenance)
-    found = survey(graph)
+    found = split(graph)
     ontology = found.ontology(graph)
     clauses = normalise(ontology)
-    state = State(graph, clauses, HornProver(clauses))
+    state = State.start(graph, clauses, HornProver(clauses))
     loop = _WatchedLoop(state, Facts(state, ontology, found.usage))
     loop.run()
     return Replay(state, loop.snapshots)
@@ -62,23 +64,23 @@ class _WatchedLoop(Loop):
 
 
 def _snapshot(state: State, round: int) -> Snapshot:
-    engine, is_a = state.engine, state.graph.ids(RDF.type)
+    engine, is_a = state.graph.engine, state.graph.ids(RDF.type)
     engine.table(
         "regrouped",
         f"""SELECT x, star FROM (
-                SELECT x, star FROM nodes UNION ALL
-                SELECT same.x, star FROM same JOIN nodes ON nodes.x = representative) n
+                SELECT x, star FROM {NODES} UNION ALL
+                SELECT same.x, star FROM {SAME} JOIN {NODES} ON nodes.x = representative) n
             WHERE x < {UNNAMED}""",
     )
     flows = engine.rows("SELECT a.star, b.star, count(*) FROM regrouped a JOIN grouped b USING (x) GROUP BY 1, 2")
     engine.table("grouped", "SELECT x, star FROM regrouped")
     asserted = engine.rows(f"""
-        SELECT star, o, count(*) FROM grouped JOIN triples ON s = x
+        SELECT star, o, count(*) FROM grouped JOIN {TRIPLES} ON s = x
         WHERE p = {is_a} GROUP BY star, o""")
     links = engine.rows(f"""
         WITH ends AS (
             SELECT a.star AS source, p, b.star AS target, count(*) AS n
-            FROM triples JOIN grouped a ON s = a.x JOIN grouped b ON o = b.x WHERE p <> {is_a} GROUP BY 1, 2, 3)
+            FROM {TRIPLES} JOIN grouped a ON s = a.x JOIN grouped b ON o = b.x WHERE p <> {is_a} GROUP BY 1, 2, 3)
         SELECT star, p, incoming FROM (
             SELECT source AS star, p, FALSE AS incoming, n FROM ends UNION ALL SELECT target, p, TRUE, n FROM ends) e
         GROUP BY star, p, incoming ORDER BY sum(n) DESC, p, incoming""")

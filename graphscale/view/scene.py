@@ -5,13 +5,12 @@ from typing import Any
 
 from graphscale.engine import Engine
 from graphscale.engine.base import among
-from graphscale.ontology.paths import is_reported
 from graphscale.rdf.ids import LITERALS
-from graphscale.rdf.terms import Names, is_blank, parse_literal, split_iri
+from graphscale.rdf.terms import Names, is_blank, is_reported, parse_literal, split_iri
 from graphscale.rdf.vocabulary import RDF, RDFS
 from graphscale.refine.state import State
-from graphscale.store.graph import Graph
-from graphscale.store.result import Result
+from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.result import STAR_CLASSES, VOCABULARY, Result
 from graphscale.view import sample
 from graphscale.view.replay import Snapshot, replay
 from graphscale.view.wording import Wording
@@ -60,15 +59,16 @@ def scene(result: Result, scratch: Engine) -> dict[str, Any]:
 
 def _names(graph: Graph) -> Names:
     """Prefixes take room, so they are shown only if classes or properties share a local name."""
-    local = [split_iri(term)[1] for (term,) in graph.engine.rows("SELECT text FROM vocabulary") if is_reported(term)]
+    local = [split_iri(term)[1] for (term,) in graph.engine.rows(f"SELECT text FROM {VOCABULARY}") if is_reported(term)]
     return Names(graph.prefixes if len(set(local)) < len(local) else None)
 
 
 def _individuals(graph: Graph, terms: dict[int, str], name: Names, classes: _Positions) -> list[dict[str, Any]]:
     """Their classes are those of the stored result, whichever prover made it."""
     memberships = graph.engine.rows(f"""
-        SELECT x, text, s IS NOT NULL FROM sample JOIN star_classes USING (star) JOIN vocabulary ON class = id
-        LEFT JOIN (SELECT s, o FROM triples WHERE p = {graph.ids(RDF.type)}) t ON s = x AND o = class ORDER BY text""")
+        SELECT x, text, s IS NOT NULL FROM sample JOIN {STAR_CLASSES} USING (star) JOIN {VOCABULARY} ON class = id
+        LEFT JOIN (SELECT s, o FROM {TRIPLES} WHERE p = {graph.ids(RDF.type)}) t ON s = x AND o = class
+        ORDER BY text""")
     found = defaultdict(list)
     for x, term, asserted in memberships:
         found[x, asserted].append(classes[term])
@@ -87,8 +87,8 @@ def _individuals(graph: Graph, terms: dict[int, str], name: Names, classes: _Pos
 def _labels(graph: Graph) -> dict[int, str]:
     """One for each individual: in English or without a language, if there is such a one."""
     rows = graph.engine.rows(f"""
-        SELECT s, text FROM (SELECT s, o FROM triples SEMI JOIN sample ON s = x
-            WHERE {among("p", map(graph.ids, _LABELS))} AND o >= {LITERALS}) t JOIN terms ON o = id""")
+        SELECT s, text FROM (SELECT s, o FROM {TRIPLES} SEMI JOIN sample ON s = x
+            WHERE {among("p", map(graph.ids, _LABELS))} AND o >= {LITERALS}) t JOIN {TERMS} ON o = id""")
     labels = [(x, parse_literal(text)) for x, text in rows]
     labels.sort(key=lambda pair: (pair[1].language.partition("-")[0] not in ("", "en"), pair[1]), reverse=True)
     return {x: label.lexical.strip()[:_LONGEST_LABEL] for x, label in labels}

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import TypedDict
 
 from graphscale.abstraction.stars import Signature, Star
-from graphscale.ontology.clauses import THING, Atom, Atoms
 from graphscale.ontology.expressions import (
     TOP,
     AtLeast,
@@ -19,10 +18,10 @@ from graphscale.ontology.expressions import (
     disjuncts,
 )
 from graphscale.ontology.manchester import Manchester
-from graphscale.ontology.paths import is_reported
-from graphscale.ontology.roles import Role, inverse
-from graphscale.rdf.terms import Names
+from graphscale.rdf.terms import Names, is_reported
 from graphscale.refine.state import State
+from graphscale.rules.clauses import THING, Atom, Atoms
+from graphscale.rules.roles import Role, inverse
 
 _DEEPEST = 4
 _MOST_SOURCES = 4

@@ -19,7 +19,7 @@ from graphscale.store.cassandra.connection import Connection
 from graphscale.store.cassandra.lazy import LazyEngine
 from graphscale.store.cassandra.lease import Lease, read_state
 from graphscale.store.export import announce_expansion
-from graphscale.store.graph import Graph
+from graphscale.store.graph import TERMS, TRIPLES, Graph
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class CassandraStore(Store):
 
     def load(self, engine: Engine, ids: Ids) -> Graph:
         chunks, extents, metadata = self._manifest(self._connection, self._finished)
-        for name in ("terms", "triples"):
+        for name in (TERMS, TRIPLES):
             chunks.scan(engine, name, extents[name])
         return Result.restore(engine, metadata).graph
 

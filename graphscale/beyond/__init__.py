@@ -1,0 +1,1 @@
+"""From a Horn result to an exact one."""

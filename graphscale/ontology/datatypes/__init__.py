@@ -1,0 +1,1 @@
+"""Literals as values, and data ranges."""

@@ -1,0 +1,116 @@
+"""The property assertions that rules read or write. Whoever adds one here has also told both of its ends."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from graphscale.abstraction.grouping import Abstraction
+from graphscale.abstraction.stars import Signature
+from graphscale.engine.base import among
+from graphscale.engine.table import Table
+from graphscale.ontology.datatypes.values import value_of
+from graphscale.prover.literals import Literals
+from graphscale.refine.representatives import renamed
+from graphscale.rules.clauses import Clauses
+from graphscale.rules.roles import Role, inverse
+from graphscale.store.graph import Graph
+
+EDGES = Table("edges", "s, r, o, origin")  # between representatives
+
+
+class Origin(IntEnum):
+    ASSERTED = 0
+    CONCLUDED = 1
+    PATH = 2
+
+
+class Edges:
+    def __init__(self, graph: Graph, clauses: Clauses, abstraction: Abstraction, literals: Literals) -> None:
+        self._graph, self._engine, self._clauses = graph, graph.engine, clauses
+        self._abstraction, self._literals = abstraction, literals
+        self._signatures: dict[Role, Signature] = {}
+        self.leaf_roles = clauses.leaf_roles()
+        self.written_roles: set[Role] = set()  # those with edges that are not asserted
+        self.changed_roles: set[Role] = set()  # those that got edges in this loop
+        self.derived = 0  # how many edges this loop has added
+
+    def start(self, select: str, resumed: bool) -> str:
+        """Keep the asserted edges (s, r, o) of a step. Returns a table that has just those."""
+        engine, table = self._engine, "added_edges" if resumed else EDGES
+        engine.table(table, f"SELECT s, r, o, {Origin.ASSERTED} AS origin FROM ({select}) f")
+        if resumed:
+            engine.insert(EDGES, f"SELECT * FROM {table}")
+            self.changed_roles.update(role for (role,) in engine.rows(f"SELECT DISTINCT r FROM {table}"))
+        self._tell_loops(table)
+        return table
+
+    def add(self, select: str, origin: Origin = Origin.CONCLUDED) -> int:
+        """Add the arcs (x, role, y) of a step as edges, and tell their ends. Returns how many are new."""
+        engine = self._engine
+        forward = f"""
+            SELECT DISTINCT CASE WHEN role % 2 = 0 THEN x ELSE y END AS s, role - role % 2 AS r,
+                            CASE WHEN role % 2 = 0 THEN y ELSE x END AS o
+            FROM ({select}) a"""
+        count = engine.table("new_edges", f"SELECT s, r, o FROM ({forward}) f ANTI JOIN {EDGES} USING (s, r, o)")
+        if count:
+            engine.insert(EDGES, f"SELECT s, r, o, {origin} FROM new_edges")
+            roles = [role for (role,) in engine.rows("SELECT DISTINCT r FROM new_edges")]
+            ends = ((role, self.feature(role, True), self.feature(inverse(role), True)) for role in roles)
+            self.written_roles.update(roles)
+            self.changed_roles.update(roles)
+            engine.put("ends", "r, at_s, at_o", ends)
+            self._abstraction.tell(
+                "SELECT s AS x, at_s AS feature FROM new_edges JOIN ends USING (r) "
+                "UNION ALL SELECT DISTINCT o, at_o FROM new_edges JOIN ends USING (r)"
+            )
+            self._tell_loops("new_edges")
+            self.derived += count
+        return count
+
+    def add_literals(self, literals: set[str]) -> None:
+        """Make these literals known, before edges lead to them."""
+        if literals:
+            self._graph.put_terms("new_terms", list(literals))
+            self._graph.add_terms("new_terms")
+            ids, atoms, feature = self._graph.ids, self._literals.atoms, self._abstraction.feature
+            self._engine.put("values_told", "x, feature", ((ids(t), feature(atoms(value_of(t)))) for t in literals))
+            self._abstraction.tell("SELECT x, feature FROM values_told")
+
+    def merge(self, merging: str) -> None:
+        """Move the edges of each `x` of a table to its `representative`."""
+        engine, merged = self._engine, f"SELECT x FROM {merging}"
+        touched = f"SELECT s, r, o, origin FROM {EDGES} WHERE s IN ({merged}) OR o IN ({merged})"
+        rewritten = renamed(touched, EDGES.columns, "so", merging)
+        engine.table("rewritten", f"SELECT s, r, o, min(origin) AS origin FROM ({rewritten}) e GROUP BY s, r, o")
+        engine.delete(EDGES, ["s", "o"], merged)
+        engine.insert(EDGES, "SELECT s, r, o, origin FROM rewritten")
+        self._tell_loops("rewritten")
+
+    def feature(self, role: Role, new_neighbour: bool = False) -> int:
+        """What it adds to a signature to have an edge of this role."""
+        if role not in self._signatures:
+            self._signatures[role] = Signature(self._clauses.domain(role), frozenset({role} & self.leaf_roles))
+        return self._abstraction.feature(*self._signatures[role], new_neighbour and role in self.leaf_roles)
+
+    def below(self, name: str, pairs: Iterable[tuple[int, Role]]) -> str:
+        """Keep a table (tag, role) with each tag's role and its sub-roles. Returns the arcs of all those roles."""
+        rows = [(tag, sub) for tag, role in pairs for sub in self._clauses.roles.subs(role)]
+        self._engine.put(name, "tag, role", rows)
+        return arcs(role for _, role in rows)
+
+    def _tell_loops(self, edges: str) -> None:
+        """A star cannot see that an edge is a loop, so that becomes a class of the individual."""
+        clauses, abstraction = self._clauses, self._abstraction
+        if roles := {role & ~1 for role in clauses.roles.below(clauses.tested_loops)}:
+            self._engine.put(
+                "loop_features", "r, feature", ((r, abstraction.feature([clauses.loop(r)])) for r in roles)
+            )
+            abstraction.tell(f"SELECT s AS x, feature FROM {edges} JOIN loop_features USING (r) WHERE s = o")
+
+
+def arcs(roles: Iterable[Role], where: str = "TRUE") -> str:
+    """The edges of these roles as (x, role, y), turned round for an inverse."""
+    roles = set(roles)
+    forward, backward = (among("r", (role - turned for role in roles if role % 2 == turned)) for turned in (0, 1))
+    return f"""(
+        SELECT s AS x, r AS role, o AS y FROM {EDGES} WHERE {forward} AND {where} UNION ALL
+        SELECT o AS x, r + 1 AS role, s AS y FROM {EDGES} WHERE {backward} AND {where}) arcs"""

@@ -1,0 +1,41 @@
+"""One run of the loop, with all that it takes to report on it or to go on with it."""
+
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+
+from graphscale.errors import InconsistentError
+from graphscale.ontology.axioms import Gap, Ontology, Usage
+from graphscale.refine.compress import compress
+from graphscale.refine.facts import Facts
+from graphscale.refine.loop import Loop
+from graphscale.refine.state import Clash, State
+from graphscale.refine.verdict import report
+from graphscale.report import Report
+from graphscale.store.result import Result
+
+
+class Fixpoint:
+    def __init__(self, state: State, ontology: Ontology, usage: Usage) -> None:
+        self.state, self.ontology, self.usage = state, ontology, usage
+        self.facts = Facts(state, ontology, usage)
+        self.loop = Loop(state, self.facts)
+
+    def run(self) -> Result:
+        """Raises `InconsistentError` if the graph is inconsistent."""
+        with self.reporting_clashes():
+            self.loop.run()
+        return self.result()
+
+    def result(self, settled: Container[Gap] = ()) -> Result:
+        """Call it once after each run of the loop."""
+        return compress(self.state, self.facts, self.report(None, settled))
+
+    def report(self, clash: Clash | None, settled: Container[Gap] = ()) -> Report:
+        return report(self.state, self.ontology, self.usage, self.loop.rounds, clash, settled)
+
+    @contextmanager
+    def reporting_clashes(self) -> Iterator[None]:
+        try:
+            yield
+        except Clash as clash:
+            raise InconsistentError(self.report(clash)) from None

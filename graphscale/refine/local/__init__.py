@@ -1,0 +1,1 @@
+"""What no star can see, derived on the data."""

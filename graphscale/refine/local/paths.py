@@ -1,0 +1,93 @@
+"""Transitivity and chains on the data: runs the path automaton along the edges.
+
+Classes never wait for this, because universal restrictions travel one edge at a time. So it runs when the loop is
+at rest, and its result returns to the loop only for the roles that other rules read.
+"""
+
+from collections.abc import Callable, Iterable
+
+from graphscale.abstraction.grouping import NODES, Abstraction
+from graphscale.engine import Engine
+from graphscale.engine.base import among
+from graphscale.engine.table import Table
+from graphscale.prover.base import Prover
+from graphscale.refine.edges import Edges, Origin, arcs
+from graphscale.refine.local.components import components
+from graphscale.refine.representatives import Representatives
+from graphscale.rules.path_automaton import PathAutomaton
+from graphscale.rules.roles import Role
+
+PATHS = Table("paths", "s, r, o")  # the property assertions that transitivity and chains imply
+CLIQUES = Table("cliques", "r, clique, x")  # a symmetric transitive role relates all of a connected component
+
+# Whether these roles may have paths that an earlier loop has not followed.
+HasNews = Callable[[Iterable[Role]], bool]
+
+
+def follow_paths(
+    automaton: PathAutomaton,
+    prover: Prover,
+    abstraction: Abstraction,
+    edges: Edges,
+    same: Representatives,
+    has_news: HasNews,
+) -> None:
+    """Fill `PATHS`. A resumed loop leaves it empty if no path can be new."""
+    engine = abstraction.engine
+    if not automaton.starts or not (automaton.reaches_unnamed or has_news(automaton.steps)):
+        engine.put(PATHS, PATHS.columns, [])
+        return
+    engine.put(
+        "steps", "role, state, next", ((role, *step) for role, steps in automaton.steps.items() for step in steps)
+    )
+    engine.put("finals", "state, r", automaton.finals)
+    # Following paths along paths would find nothing new, at cubic cost.
+    given = arcs(automaton.steps, f"(origin <> {Origin.PATH} OR {among('r', automaton.opaque)})")
+    engine.table("hops", f"SELECT DISTINCT x, state, y, next FROM {given} JOIN steps USING (role)")
+    if automaton.reaches_unnamed:
+        _add_shortcuts(automaton, prover, abstraction, same)
+    engine.recurse(
+        "walks",
+        f"SELECT x AS s, y AS x, next AS state FROM hops WHERE {among('state', automaton.starts)}",
+        "SELECT s, y AS x, next AS state FROM walks JOIN hops USING (x, state)",
+    )
+    engine.table(PATHS, "SELECT s, r, x AS o FROM walks JOIN finals USING (state)")
+    engine.drop("hops", "walks")
+    if automaton.fed_back:
+        edges.add(f"SELECT s AS x, r AS role, o AS y FROM {PATHS} WHERE {among('r', automaton.fed_back)}", Origin.PATH)
+
+
+def _add_shortcuts(automaton: PathAutomaton, prover: Prover, abstraction: Abstraction, same: Representatives) -> None:
+    stars = list(abstraction.inhabited())
+    found = prover.shortcuts([star.signature for _, star in stars], automaton)
+    of_members, of_nominals = [], set()
+    for (number, _), shortcuts in zip(stars, found, strict=True):
+        for start, before, end, after in shortcuts:
+            x, y = (0 if nominal is None else same.nominal(nominal) for nominal in (start, end))
+            if start is None or end is None:
+                of_members.append((number, start is None, x, before, end is None, y, after))
+            else:
+                of_nominals.add((x, before, y, after))
+    abstraction.engine.put("shortcuts", "star, from_centre, origin, state, to_centre, target, next", of_members)
+    abstraction.engine.put("bridges", "x, state, y, next", of_nominals)
+    abstraction.engine.insert(
+        "hops",
+        f"""SELECT CASE WHEN from_centre = 1 THEN x ELSE origin END, state,
+                  CASE WHEN to_centre = 1 THEN x ELSE target END, next
+           FROM {NODES} JOIN shortcuts USING (star)
+           UNION ALL SELECT x, state, y, next FROM bridges""",
+    )
+
+
+def find_cliques(engine: Engine, automaton: PathAutomaton, has_news: HasNews) -> None:
+    engine.put(CLIQUES, CLIQUES.columns, [])
+    for role, letters in automaton.cliques.items():
+        if not has_news(letters):
+            continue
+        pairs = f"SELECT x, y FROM {arcs(letters)}"
+        if not components(engine, "joined", f"{pairs} WHERE x < y"):
+            engine.put("joined", "x, representative", [])
+        members = f"(SELECT DISTINCT x FROM ({pairs}) p) m"
+        engine.insert(
+            CLIQUES, f"SELECT {role}, coalesce(representative, x), x FROM {members} LEFT JOIN joined USING (x)"
+        )

@@ -1,0 +1,1 @@
+"""The normal form that provers and steps run."""

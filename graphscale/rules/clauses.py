@@ -1,0 +1,145 @@
+"""The normal form: Horn clauses over numbered atoms and roles.
+
+An atom is a named class or a helper, which never reaches the user. A literal is treated as an individual of its
+own kind: it has `LITERAL` instead of `THING`, and atoms that tell which data ranges it lies in.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count
+from typing import NamedTuple
+
+from graphscale.ontology.axioms import Axiom, Gap
+from graphscale.ontology.expressions import Expression
+from graphscale.rules.automata import Automata
+from graphscale.rules.roles import Role, Roles, inverse
+
+Atom = int
+Atoms = frozenset[Atom]
+
+THING = 0
+LITERAL = 1
+GIVEN = 2  # a literal that is written out, as against one that only must exist
+UNREAD = 3  # a given literal whose value is unknown
+
+
+class Existential(NamedTuple):
+    """⊑ ≥count role.filler"""
+
+    role: Role
+    filler: Atom
+    count: int  # type: ignore[assignment]
+    clash: Atom
+
+
+class AtMostOne(NamedTuple):
+    """⊑ ≤1 role.filler"""
+
+    role: Role
+    filler: Atom
+    clash: Atom
+
+
+class DataRange(NamedTuple):
+    expression: Expression
+    inside: Atom
+    undecided: Atom
+
+
+class Key(NamedTuple):
+    owner: Atom
+    roles: tuple[Role, ...]
+    named_only: bool
+
+
+class Clauses:
+    def __init__(self) -> None:
+        self.atom = count(UNREAD + 1).__next__
+        self.roles = Roles()
+        self.automata = Automata(self.roles)
+        self.gaps: list[Gap] = []
+
+        self.classes: dict[str, Atom] = {}
+        self.clashes: dict[Atom, Axiom] = {}  # ⊥, once for each axiom, so that a clash names its cause
+        self.doubts: dict[Atom, Gap] = {}  # where one of these is derived, facts may be missing
+        self.nominals: dict[Atom, str | None] = {}  # A ⊑ {o}; None for an individual without a name
+        self.loops: dict[Atom, Role] = {}  # A ≡ ∃R.Self
+
+        # By an atom of their body.
+        self.implications: dict[Atom, list[tuple[Atoms, Atom]]] = defaultdict(list)  # A1 ⊓ … ⊓ An ⊑ B
+        self.exclusions: dict[Atom, list[tuple[Atoms, Atom]]] = defaultdict(list)  # any two of A1 … An ⊑ ⊥
+        self.universals: dict[Atom, list[tuple[Role, Atom]]] = defaultdict(list)  # A ⊑ ∀R.B, along single edges
+        self.existentials: dict[Atom, list[Existential]] = defaultdict(list)
+        self.at_most: dict[Atom, list[AtMostOne]] = defaultdict(list)
+
+        self.data_ranges: dict[Expression, DataRange] = {}
+        self.required: dict[Atom, tuple[DataRange, Atom, Atom]] = {}  # the value lies in the range; clash, doubt
+        self.tested: dict[Atom, tuple[DataRange, Atom]] = {}  # it matters whether the value lies in the range; doubt
+        self.compared: dict[Atom, Atom] = {}  # it matters which other values it equals; doubt
+        self.literals: set[str] = set()  # as the ontology spells them
+
+        self.disjoint_roles: list[tuple[tuple[Role, ...], Atom]] = []
+        self.tested_loops: set[Role] = set()
+        self.keys: list[Key] = []
+        self.assertions: set[tuple[str, Atom]] = set()
+        self.different: list[tuple[tuple[str, ...], Atom]] = []
+        self.denied: list[tuple[str, Role, str, Atom]] = []
+
+        self.unnamed_roles: set[Role] = set()  # those that an individual outside the data may have
+        self.first_inert = self.active_roles = 0  # from these on, atoms and roles are in no clause
+        self._loop_atoms: dict[Role, Atom] = {}
+
+    def outline(self) -> list[object]:
+        """Equal only for clauses that say the same with the same numbers."""
+        roles = range(self.active_roles)
+        indexes = self.implications, self.exclusions, self.universals, self.existentials, self.at_most
+        return [
+            [(term, atom) for term, atom in self.classes.items() if THING < atom < self.first_inert],
+            [
+                (self.roles.property(role), sorted(self.roles.supers(role)), self.roles.chains.get(role))
+                for role in roles
+            ],
+            [[item for item in index.items() if item[1]] for index in indexes],
+            (self.nominals, self.loops, self.required, self.tested, self.compared, sorted(self.assertions)),
+            (self.disjoint_roles, self.keys, self.different, self.denied, self.first_inert),
+        ]
+
+    def imply(self, body: Iterable[Atom], head: Atom) -> None:
+        atoms = frozenset(body) - {THING} or frozenset({THING})
+        for atom in atoms:
+            self.implications[atom].append((atoms, head))
+
+    def loop(self, role: Role) -> Atom:
+        """The atom of the individuals that the role relates to themselves."""
+        role &= ~1
+        if role not in self._loop_atoms:
+            self._loop_atoms[role] = atom = self.atom()
+            self.loops[atom] = role
+        return self._loop_atoms[role]
+
+    def top(self, role: Role) -> Atom:
+        """What everything at the start of the role is."""
+        property = self.roles.property(role)
+        return LITERAL if property.data and property.inverted else THING
+
+    def domain(self, role: Role) -> Atoms:
+        """What holds of anything that has the role."""
+        towards = self.roles.supers(inverse(role))
+        return frozenset([self.top(role), *(b for r, b in self.universals[self.top(inverse(role))] if r in towards)])
+
+    def leaf_roles(self) -> set[Role]:
+        """The roles along which an individual's classes can tell its neighbour something."""
+        universal = (
+            role for atom, found in self.universals.items() if atom not in (THING, LITERAL) for role, _ in found
+        )
+        return self.roles.below([*universal, *(each.role for found in self.at_most.values() for each in found)])
+
+    def constrained_roles(self) -> set[Role]:
+        """The roles whose edges matter to more than universal restrictions."""
+        return {
+            *(restriction.role for restrictions in self.at_most.values() for restriction in restrictions),
+            *(role for roles, _ in self.disjoint_roles for role in roles),
+            *(role for key in self.keys for role in key.roles),
+            *(role for _, role, _, _ in self.denied),
+            *self.tested_loops,
+        }

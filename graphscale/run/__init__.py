@@ -1,0 +1,1 @@
+"""One whole job, from the inputs to a store."""

@@ -1,0 +1,91 @@
+"""Adds documents to a finished result. New facts refine only what they touch."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.errors import GraphscaleError
+from graphscale.ontology.datatypes.values import value_of
+from graphscale.options import Options
+from graphscale.prover.horn import HornProver
+from graphscale.rdf.ids import LITERALS
+from graphscale.rdf.reader import Reader
+from graphscale.rdf.sources import gather
+from graphscale.rdf.terms import Triple
+from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.refine.edges import EDGES, Origin
+from graphscale.refine.representatives import renamed
+from graphscale.rules.normalise import normalise
+from graphscale.run import checkpoint
+from graphscale.run.inference import infer, saturate
+from graphscale.run.job import Explainer, announce, explaining, run, workspace
+from graphscale.run.split import split
+from graphscale.store.file import FileStore
+from graphscale.store.graph import ADDED, OFFERED_TERMS, Collision, Graph
+from graphscale.store.loading import extend
+from graphscale.store.locate import locate
+from graphscale.store.result import TABLES, Result
+
+log = logging.getLogger(__name__)
+
+
+def add(result: Result, inputs: Iterable[Any], options: Options, explainer: Explainer) -> Result:
+    """The result with the inputs added. If this fails, the result and its store are as they were."""
+    store, engine = locate(options.store, options) if options.store else None, result.graph.engine
+    if store is not None and not isinstance(store, FileStore):
+        log.warning("adding to this kind of store takes a full run")
+        added = run(inputs, options, explainer, adding=True)
+        engine.close()
+        return added
+    if not isinstance(engine, DuckDBEngine):
+        raise GraphscaleError("a result on Spark can be added to only if it has a store")
+    with workspace() as scratch:
+        sources = gather(inputs, Path(scratch))
+        result = store.unlock(result) if store else result
+        reader = Reader(result.graph.ids, options.skip_invalid, options.allow_network)
+        try:
+            with engine.transaction({*TABLES, "graphscale"}):
+                graph = extend(result.graph, sources, reader, Path(scratch))
+                with explaining(graph, explainer):
+                    added = _reason(result, graph, options)
+                if store:
+                    store.note(added)
+        except Collision:
+            raise GraphscaleError("a new term has the id of an old one; materialise all inputs anew") from None
+    announce(added.report)
+    return added
+
+
+def _reason(before: Result, graph: Graph, options: Options) -> Result:
+    news = split(graph, ADDED, OFFERED_TERMS)
+    if news.list_parts() or not all(map(_is_header, news.schema)):
+        cause = "the addition changes the ontology"
+    elif before.checkpoint and _respells_a_conclusion(graph):
+        cause = "the addition spells an inferred value differently"
+    elif before.checkpoint:
+        found = checkpoint.split_of(before.checkpoint).join(news)
+        ontology = found.ontology(graph)
+        clauses = normalise(ontology)
+        if checkpoint.fingerprint(clauses) == before.checkpoint["fingerprint"]:
+            return saturate(graph, found, ontology, clauses, HornProver(clauses), before.checkpoint)
+        cause = "the ontology reads differently with these facts, or in this release"
+    else:
+        cause = "this result cannot be refined further"
+    return infer(replace(graph, warnings=[*graph.warnings, f"{cause}, so everything is materialised anew"]), options)
+
+
+def _respells_a_conclusion(graph: Graph) -> bool:
+    """One run leaves out an inferred "1" where "01" is asserted, but a resumed loop cannot take it back."""
+    asserted = renamed(f"SELECT s, o FROM {ADDED} WHERE o >= {LITERALS}", "s, o", "s")
+    pairs = graph.engine.rows(f"""
+        SELECT DISTINCT a.o, e.o FROM ({asserted}) a JOIN {EDGES} e ON a.s = e.s AND a.o <> e.o
+        WHERE origin = {Origin.CONCLUDED} AND e.o >= {LITERALS}""")
+    text = graph.texts({id for pair in pairs for id in pair}) if pairs else {}
+    return any(value_of(text[new]) == value_of(text[old]) for new, old in pairs)
+
+
+def _is_header(triple: Triple) -> bool:
+    return triple[1] in (OWL.imports, OWL.versionIRI) or triple[1:] == (RDF.type, OWL.Ontology)

@@ -1,0 +1,119 @@
+"""One whole job: claim the store, start the engine, read the inputs, infer, and save."""
+
+import gc
+import logging
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from graphscale.engine import Engine
+from graphscale.errors import GraphscaleError, InconsistentError
+from graphscale.options import Options
+from graphscale.rdf.ids import Ids
+from graphscale.rdf.reader import Reader
+from graphscale.rdf.sources import Source, gather
+from graphscale.report import Report
+from graphscale.run.inference import infer
+from graphscale.store.base import Store
+from graphscale.store.graph import Collision, Graph
+from graphscale.store.loading import extend, load
+from graphscale.store.locate import locate
+from graphscale.store.result import Result
+
+log = logging.getLogger(__name__)
+
+_SEEDS = 8
+_T = TypeVar("_T")
+
+# Says why a graph is inconsistent. It is passed in, since explaining is built on this package.
+Explainer = Callable[[Graph, Report], object]
+
+
+def run(inputs: Iterable[Any], options: Options, explainer: Explainer, adding: bool = False) -> Result:
+    """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
+    store = locate(options.store, options) if options.store else None
+    with workspace() as scratch:
+        sources = gather(inputs, Path(scratch))
+        fresh = bool(sources) and not adding and not (store and store.holds_input)
+        with store.claim(fresh) if store else nullcontext():
+            engine = start_engine(options)
+
+            def attempt(ids: Ids) -> Result:
+                graph = read(engine, None if fresh else store, sources, options, Path(scratch), ids)
+                with explaining(graph, explainer):
+                    return infer(graph, options)
+
+            try:
+                result = without_collisions(attempt)
+                announce(result.report)
+                if store and (result.report["complete"] or not options.require_complete):
+                    store.save(result)
+                return result
+            except BaseException:
+                engine.close()
+                raise
+
+
+def without_collisions(attempt: Callable[[Ids], _T]) -> _T:
+    """Make the attempt under one hash seed after another, until no two terms share an id."""
+    for seed in range(_SEEDS):
+        with suppress(Collision):
+            return attempt(Ids(seed))
+    raise GraphscaleError("the input has too many terms for 64-bit ids: they collided under every hash seed")
+
+
+def read(
+    engine: Engine, store: Store | None, sources: list[Source], options: Options, scratch: Path, ids: Ids
+) -> Graph:
+    """The graph of the sources, joined to that of the store. Raises `Collision` if other ids are needed."""
+    if not store:
+        return load(engine, sources, Reader(ids, options.skip_invalid, options.allow_network), scratch)
+    graph = store.load(engine, ids)
+    reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
+    return extend(graph, sources, reader, scratch) if sources else graph
+
+
+@contextmanager
+def explaining(graph: Graph, explainer: Explainer) -> Iterator[None]:
+    """Explain a contradiction while the graph is still in its engine."""
+    try:
+        yield
+    except InconsistentError as error:
+        with suppress(GraphscaleError):  # the verdict matters more than its reasons
+            error.explanation = explainer(graph, error.report)
+        raise
+
+
+def announce(report: Report) -> None:
+    for warning in report["warnings"]:
+        log.warning("%s", warning)
+
+
+@contextmanager
+def workspace() -> Iterator[str]:
+    """A scratch folder, and no garbage collection: the prover keeps what it makes, and would take twice as long."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
+            yield scratch
+    except InconsistentError as error:
+        announce(error.report)
+        raise
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def start_engine(options: Options) -> Engine:
+    if options.engine == "duckdb":
+        from graphscale.engine.duckdb import DuckDBEngine
+
+        return DuckDBEngine(options.memory_limit)
+    try:
+        from graphscale.engine.spark import SparkEngine, start_session
+    except ImportError as error:
+        raise GraphscaleError(f"the spark engine needs {error.name}; install graphscale's `cluster` extra") from None
+    return SparkEngine(start_session(options.master) if options.session is None else options.session)

@@ -1,0 +1,129 @@
+"""Spark gives exactly what the embedded engine gives.
+
+GRAPHSCALE_THOROUGH=1 adds UOBM, and runs the whole `horn` suite of the corpus in place of every ninth case.
+"""
+
+import gzip
+import subprocess
+import sys
+
+import pyarrow as pa
+import pyoxigraph as ox
+import pytest
+
+import graphscale
+from graphscale.engine.spark import SparkEngine
+from graphscale.rdf import pieces
+from graphscale.rdf.sources import gather
+from tests.services import SHARED, THOROUGH, shared
+from tests.support import EX, PETS, canonical, refusal, turtle, write
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
+
+HORN = sorted(path.name for path in SHARED.glob("corpus/horn/*"))[:: 1 if THOROUGH else 9]
+BENCHMARKS = [("univ-bench.owl", "lubm1.nt.gz"), ("univ-bench-dl.owl", "uobm1.nt.zst")][: 2 if THOROUGH else 1]
+
+
+def lines(kb, folder):
+    """The export, with canonical labels for blank nodes."""
+    kb.export(folder / "out.nt")
+    written = (folder / "out.nt").read_text().splitlines()
+    assert len(written) == kb.report["asserted"] + kb.report["inferred"]
+    blank = canonical(ox.parse("\n".join(line for line in written if "_:" in line), ox.RdfFormat.N_TRIPLES))
+    return sorted([*blank, *(line for line in written if "_:" not in line)])
+
+
+def verdict(report):
+    return report | {"rounds": [(each["signatures"], each["new_facts"]) for each in report["rounds"]]}
+
+
+def outcome(folder, *inputs, store=None, prover="horn", **options):
+    """The report and the triples, as a later reader of the store finds them."""
+    try:
+        with graphscale.materialize(*inputs, store=store, prover=prover, **options) as kb:
+            if not store:
+                return verdict(kb.report), lines(kb, folder)
+    except graphscale.InconsistentError as error:
+        return verdict(error.report), None
+    with graphscale.open(store) as kb:
+        return verdict(kb.report), lines(kb, folder)
+
+
+@pytest.fixture(scope="module")
+def cluster(spark_session, cassandra_node):
+    return {"engine": spark_session, "store": cassandra_node.url(), "replace": True}
+
+
+@pytest.mark.parametrize("case", HORN)
+def test_horn_suite(tmp_path, cluster, case):
+    path = shared("corpus", "horn", case, "input.ttl")
+    assert outcome(tmp_path, path, **cluster) == outcome(tmp_path, path)
+
+
+@pytest.mark.parametrize("names", BENCHMARKS, ids=str)
+def test_benchmark_data_stays_off_the_driver(tmp_path, cluster, monkeypatch, names):
+    passed = []
+    rows, load = SparkEngine.rows, SparkEngine.load
+    monkeypatch.setattr(SparkEngine, "rows", lambda *given: passed.append(found := rows(*given)) or found)
+    monkeypatch.setattr(SparkEngine, "load", lambda *given, **more: passed.append(given[2]) or load(*given, **more))
+    monkeypatch.setattr(SparkEngine, "batches", None)
+    inputs = [shared("benchmarks", name) for name in names]
+    (report, triples), (expected_report, expected) = outcome(tmp_path, *inputs, **cluster), outcome(tmp_path, *inputs)
+    assert report == expected_report
+    assert pa.array(triples).equals(pa.array(expected))  # which pytest does not try to explain line by line
+    # The longest is the list of each star's classes.
+    assert 0 < max(map(len, passed)) < report["individuals"]
+
+
+def test_spark_works_on_what_the_keyspace_holds_and_answers_questions(tmp_path, spark_session, cassandra_url):
+    path = turtle(tmp_path / "pets.ttl", f'{PETS} :tom :name "Tom"; owl:sameAs :thomas .')
+    expected = outcome(tmp_path, path, store=cassandra_url)
+    with graphscale.materialize(store=cassandra_url, engine=spark_session, prover="horn") as kb:
+        assert (verdict(kb.report), lines(kb, tmp_path)) == expected
+        assert kb.count("Animal") == 2
+        assert list(map(str, kb.instances("Animal"))) == [f"{EX}thomas", f"{EX}tom"]
+        assert list(map(str, kb.types("thomas"))) == [f"{EX}Animal", f"{EX}Cat"]
+        assert [str(row[0]) for row in kb.query("SELECT ?n { :thomas a :Animal; :name ?n }")] == ["Tom"]
+        kb.export(tmp_path / "out.ttl")
+    assert outcome(tmp_path, tmp_path / "out.ttl")[1] == expected[1]
+    with pytest.raises(graphscale.GraphscaleError, match="closed"):
+        kb.count("Animal")
+    assert not spark_session.catalog.listTables()
+
+
+def test_many_features_with_a_graph_in_memory_and_a_file_store(tmp_path, spark_session):
+    import rdflib
+
+    axioms = turtle(tmp_path / "axioms.ttl", "".join(f":A{n} rdfs:subClassOf :B{n % 7} ." for n in range(300)))
+    data = rdflib.Graph().parse(turtle(tmp_path / "data.ttl", "".join(f":x{n % 90} a :A{n} ." for n in range(300))))
+    found = outcome(tmp_path, axioms, data, engine=spark_session, store=tmp_path / "kb")
+    assert found == outcome(tmp_path, axioms, data)
+
+
+def test_big_files_are_read_in_pieces(tmp_path, spark_session, monkeypatch):
+    monkeypatch.setattr(pieces, "CHUNK", 500)
+    monkeypatch.chdir(tmp_path)
+    rows = [f'_:b{n % 9} <{EX}p> "é{n % 70}" .\n' for n in range(100)]
+    rows[60] = rows[90] = "broken\n"
+    inputs = [write(tmp_path / "a.nt", "".join(rows).rstrip()).name]
+    inputs.append(write(tmp_path / "b.nt.gz", gzip.compress("".join(rows[:50]).encode(), 0)))
+    inputs.append(write(tmp_path / "c.nq", "".join(rows[:50]).replace(" .", f" <{EX}g> .")))
+    counts = [len(pieces.cut(pieces.Document(source), 0)) for source in gather(inputs, tmp_path)]
+    assert counts[0] > 5 and counts[1] == 1 and counts[2] > 2
+    assert refusal(*inputs, engine=spark_session).line == 61
+    found = outcome(tmp_path, *inputs, engine=spark_session, skip_invalid=True)
+    assert found == outcome(tmp_path, *inputs, skip_invalid=True)
+
+
+def test_an_engine_that_is_no_session_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="SparkSession"):
+        graphscale.materialize(turtle(tmp_path / "pets.ttl", PETS), engine=object())
+
+
+@pytest.mark.parametrize("option", [["--engine", "spark"], ["--store", "cassandra://127.0.0.1:1/k"]], ids=str)
+def test_without_the_extra_one_line_says_so(tmp_path, option):
+    script = "import sys; sys.modules.update(pyspark=None, cassandra=None); import graphscale.cli as c; c.main()"
+    command = [sys.executable, "-c", script, "materialize", turtle(tmp_path / "pets.ttl", PETS), *option]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert len(run.stderr.splitlines()) == 1 and "`cluster` extra" in run.stderr
