@@ -22,7 +22,8 @@ def input_options(command: ArgumentParser, required: bool = True) -> None:
 
 
 def output_options(command: ArgumentParser) -> None:
-    command.add_argument("-o", "--output", metavar="FILE", help=".nt, .nq, .ttl, .parquet, or - for standard output")
+    formats = ", ".join(filter(None, destination.FORMATS))
+    command.add_argument("-o", "--output", metavar="FILE", help=f"{formats}, or - for standard output")
     command.add_argument("--inferred-only", action="store_true", help="leave the asserted triples out")
 
 

@@ -11,7 +11,10 @@ from typing import IO
 from graphscale.errors import GraphscaleError, UsageError
 from graphscale.rdf.sources import COMPRESSIONS, extension
 
-FORMATS = {"": "ntriples", ".nt": "ntriples", ".nq": "nquads", ".ttl": "turtle", ".parquet": "parquet"}
+FORMATS = {
+    "": "ntriples", ".nt": "ntriples", ".nq": "nquads", ".ttl": "turtle", ".trig": "trig",
+    ".rdf": "rdfxml", ".owl": "rdfxml", ".jsonld": "jsonld", ".parquet": "parquet",
+}
 
 
 def format_of(name: str | os.PathLike[str]) -> str:

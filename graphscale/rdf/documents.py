@@ -37,6 +37,7 @@ class Document:
     imports: set[str] = field(default_factory=set)
     lines: int = 0
     triples: int = 0
+    has_graphs: bool = False  # named ones
     skipped: int = 0  # lines that are not valid
     first_skipped: list[InputError] = field(default_factory=list)
     unmapped: int = 0  # JSON-LD statements that have no RDF form
@@ -91,12 +92,10 @@ class Document:
     def _parsed(self, chunks: Iterable[bytes], syntax: Syntax) -> Iterator[Block]:
         parser = self._parser(chunks, syntax)
         try:
-            while data := ox.serialize(
-                (q.triple for q in islice(parser, _TRIPLES_A_BLOCK)), format=ox.RdfFormat.N_TRIPLES
-            ):
+            while data := ox.serialize(islice(parser, _TRIPLES_A_BLOCK), format=ox.RdfFormat.N_QUADS):
                 if has_triple_term(data):
                     raise SyntaxError(TRIPLE_TERMS)
-                yield Block(data, checked=True)
+                yield Block(data, quads=syntax in ("turtle", "jsonld"), checked=True)
         except SyntaxError as error:
             if syntax == "jsonld":
                 place = self._locate_in_json(error)

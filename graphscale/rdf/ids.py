@@ -17,6 +17,7 @@ from graphscale.rdf.arrays import first_bytes
 
 UNNAMED = 1 << 61
 LITERALS = 1 << 62
+NO_TERM = LITERALS - 1  # stands where a statement has no graph name
 
 # By a term's first character: the least id of its kind, and the bits of the hash that it keeps.
 _RANGES = {"<": (-(1 << 63), (1 << 63) - 1), "_": (0, UNNAMED - 1), '"': (LITERALS, LITERALS - 1)}

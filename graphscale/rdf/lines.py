@@ -33,7 +33,7 @@ _USUAL = {
     False: rf"^(?:(?:{_IRI}|{_BLANK})[ \t]|(?:{_IRI}|{_BLANK}|{_LITERAL}){_END})$",
     True: rf"^(?:(?:{_IRI}|{_BLANK})[ \t]|(?:{_IRI}|{_BLANK}|{_LITERAL})(?:[ \t]+(?:{_IRI}|{_BLANK}))?{_END})$",
 }
-_GRAPH = r'^(.*)[ \t](?:<[^\s">]*>|_:[^\s"]*)$'
+_GRAPH = r'^(.*)[ \t](<[^\s">]*>|_:[^\s"]*)$'
 _TOKENS = re.compile(rb'<<|"(?:[^"\\\r\n]|\\.)*+"|<[^<>\s]*>|#[^\r\n]*')
 _BITS = 21
 _MASK = (1 << _BITS) - 1
@@ -54,12 +54,13 @@ class BadLine(NamedTuple):
 
 @dataclass
 class Batch:
-    """Distinct triples, sorted by subject, as three arrays of positions in `terms`."""
+    """Triples, as three arrays of positions in `terms`. Without `graphs` they are distinct, and sorted by subject."""
 
     terms: pa.Array
     triples: NDArray[Any]
     lines: int = 0
     bad_lines: list[BadLine] = field(default_factory=list)
+    graphs: NDArray[Any] | None = None  # if any is named: the position of each triple's, or -1 for the default graph
 
 
 def split(block: Block, base: str, scope: str) -> Batch:
@@ -75,10 +76,14 @@ def split(block: Block, base: str, scope: str) -> Batch:
         more_tokens, more_rows = _encode(parsed, _token_offsets(parsed))
         used, rows = np.unique(np.vstack([np.delete(rows, unusual, 0), more_rows + len(tokens)]), return_inverse=True)
         tokens, rows = pa.concat_arrays([tokens, more_tokens]).take(to_arrow(used)), rows.reshape(-1, 3)
-    terms = pc.dictionary_encode(_terms(tokens, block.quads, scope))
-    return Batch(
-        terms.dictionary, _distinct(to_numpy(terms.indices).take(rows), len(terms.dictionary)), lines, bad_lines
-    )
+    spelt, named = _terms(tokens, block.quads, scope)
+    terms = pc.dictionary_encode(spelt)
+    positions = to_numpy(terms.indices)
+    if not len(named):
+        return Batch(terms.dictionary, _distinct(positions.take(rows), len(terms.dictionary)), lines, bad_lines)
+    graphs = np.full(len(tokens), -1)
+    graphs[named] = positions[len(tokens) :]
+    return Batch(terms.dictionary, positions.take(rows).T, lines, bad_lines, graphs.take(rows[:, 2]))
 
 
 def _distinct(rows: NDArray[Any], terms: int) -> NDArray[Any]:
@@ -126,15 +131,19 @@ def _unusual_lines(tokens: pa.Array, rows: NDArray[Any], quads: bool) -> NDArray
     return np.flatnonzero(~(usual[rows].all(axis=1) & iri[rows[:, 1]]))
 
 
-def _terms(tokens: pa.Array, quads: bool, scope: str) -> pa.Array:
-    terms = pc.ascii_rtrim(tokens, " \t\r\n.")
+def _terms(tokens: pa.Array, quads: bool, scope: str) -> tuple[pa.Array, NDArray[Any]]:
+    """The term of each token, followed by the graph names; and the tokens that hold those."""
+    terms, named = pc.ascii_rtrim(tokens, " \t\r\n."), np.empty(0, np.int64)
     if quads:
-        terms = pc.ascii_rtrim(pc.replace_substring_regex(terms, _GRAPH, r"\1"), " \t")
+        named = np.flatnonzero(to_numpy(pc.match_substring_regex(terms, _GRAPH)))
+    if len(named):
+        objects = pc.ascii_rtrim(pc.replace_substring_regex(terms, _GRAPH, r"\1"), " \t")
+        terms = pa.concat_arrays([objects, pc.replace_substring_regex(terms.take(to_arrow(named)), _GRAPH, r"\2")])
     if to_numpy(pc.ends_with(terms, f'"^^{XSD.string}')).any():
         terms = pc.replace_substring_regex(terms, rf'"\^\^{re.escape(XSD.string)}$', '"')
-    if (first_bytes(terms) == ord("_")).any():
+    if scope and (first_bytes(terms) == ord("_")).any():
         terms = pc.replace_substring_regex(terms, "^_:", f"_:{scope}")
-    return terms
+    return terms, named
 
 
 def _parse(lines: dict[int, bytes], quads: bool, base: str, bad_lines: list[BadLine]) -> bytes:

@@ -70,5 +70,6 @@ def account(document: Document, piece: Piece) -> None:
     document.imports |= piece.imports
     document.lines += piece.lines
     document.triples += piece.triples
+    document.has_graphs |= piece.has_graphs
     document.skipped += piece.skipped
     document.unmapped += piece.unmapped

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from graphscale.errors import InputError
 from graphscale.rdf.documents import Document
-from graphscale.rdf.ids import Ids
+from graphscale.rdf.ids import NO_TERM, Ids
 from graphscale.rdf.lines import Batch, Block, split
 from graphscale.rdf.vocabulary import OWL, RDF
 
@@ -26,6 +26,7 @@ class Encoded(NamedTuple):
     terms: pa.Array
     ids: NDArray[np.int64]  # of the terms
     triples: NDArray[np.int64]  # three rows of ids: subjects, predicates, objects
+    graphs: NDArray[np.int64] | None = None  # of each triple, if any is named; then triples may be repeated
 
     @property
     def subjects(self) -> NDArray[np.int64]:
@@ -56,7 +57,8 @@ class Reader:
         number, document, block = task
         batch = split(block, document.source.base, f"d{number}_")
         ids = self.ids.of_array(batch.terms)
-        return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples))
+        graphs = None if batch.graphs is None else np.append(ids, NO_TERM).take(batch.graphs)
+        return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples), graphs)
 
     def _account(self, document: Document, batch: Batch) -> None:
         for line, column, reason in batch.bad_lines[:SHOWN]:
@@ -68,6 +70,7 @@ class Reader:
         document.skipped += len(batch.bad_lines)
         document.lines += batch.lines
         document.triples += batch.triples.shape[1]
+        document.has_graphs |= batch.graphs is not None
 
     def _find_header(self, document: Document, batch: Batch, encoded: Encoded) -> None:
         _, p, o = encoded.triples

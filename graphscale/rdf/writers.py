@@ -1,4 +1,4 @@
-"""Batches of triples to N-Triples, N-Quads, Turtle or Parquet."""
+"""Batches of triples to an RDF syntax or to Parquet."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,6 +13,13 @@ from graphscale.rdf.arrays import concatenated
 from graphscale.rdf.vocabulary import STANDARD_PREFIXES
 
 INFERRED_GRAPH = "<urn:graphscale:inferred>"
+WITH_GRAPHS = ("nquads", "trig", "jsonld")
+_FORMATS = {
+    "turtle": ox.RdfFormat.TURTLE,
+    "trig": ox.RdfFormat.TRIG,
+    "rdfxml": ox.RdfFormat.RDF_XML,
+    "jsonld": ox.RdfFormat.JSON_LD,
+}
 PARQUET_SCHEMA = pa.schema(
     [("subject", pa.string()), ("predicate", pa.string()), ("object", pa.string()), ("inferred", pa.bool_())]
 )
@@ -53,20 +60,22 @@ def write_lines(file: IO[bytes], batches: Iterable[pa.RecordBatch]) -> None:
         file.write(concatenated(batch[0]))
 
 
-def write_turtle(file: IO[bytes], batches: Iterable[pa.RecordBatch], prefixes: dict[str, str]) -> None:
-    """Each batch has one column of N-Triples lines."""
+def write_document(file: IO[bytes], batches: Iterable[pa.RecordBatch], syntax: str, prefixes: dict[str, str]) -> None:
+    """Each batch has one column of N-Quads lines."""
 
-    def triples() -> Iterator[ox.Quad]:
+    def quads() -> Iterator[ox.Quad]:
         for batch in batches:
-            yield from ox.parse(bytes(concatenated(batch[0])), ox.RdfFormat.N_TRIPLES, lenient=True)
+            yield from ox.parse(bytes(concatenated(batch[0])), ox.RdfFormat.N_QUADS, lenient=True)
 
     usable = {name: iri for name, iri in (STANDARD_PREFIXES | prefixes).items() if _is_turtle_prefix(name, iri)}
     try:
-        ox.serialize(triples(), file, ox.RdfFormat.TURTLE, prefixes=usable)
+        ox.serialize(quads(), file, _FORMATS[syntax], prefixes=usable)
     except MemoryError as error:
         if "buffer" not in str(error):
             raise
-        raise GraphscaleError("a term longer than 16 MB cannot be written as Turtle; write N-Triples") from None
+        raise GraphscaleError(
+            f"a term longer than 16 MB cannot be written as {_FORMATS[syntax].name}; write N-Triples"
+        ) from None
 
 
 def _is_turtle_prefix(name: str, iri: str) -> bool:

@@ -25,16 +25,24 @@ def export(result: Result, name: str | os.PathLike[str], inferred_only: bool) ->
     destination.check(name, result.graph.files)
     announce_expansion(result)
 
+    keeps_graphs = syntax in writers.WITH_GRAPHS and result.graph.provenance.quads > 0
+    if result.graph.provenance.quads and not (keeps_graphs or inferred_only):
+        log.warning("the named graphs are written as their union; .nq, .trig and .jsonld keep them apart")
+
     def batches(columns: Callable[[bool], str], order: bool = False) -> Iterator[pa.RecordBatch]:
         written, total = 0, result.report["inferred"] + (0 if inferred_only else result.graph.size)
         for inferred in (True,) if inferred_only else (False, True):
-            for batch in result.triples(inferred, columns(inferred), order):
+            spelt = columns(inferred)
+            placed = keeps_graphs and not inferred
+            for batch in result.quads(spelt, order) if placed else result.triples(inferred, spelt, order):
                 yield batch
-                written += len(batch)
+                written = min(total, written + len(batch))
                 log.info("writing: %s of %s triples", f"{written:,}", f"{total:,}", extra={"passing": True})
 
     def line(inferred: bool) -> str:
-        graph = f" {writers.INFERRED_GRAPH}" if inferred and syntax == "nquads" else ""
+        if keeps_graphs and not inferred:
+            return "concat(concat_ws(' ', s.text, p.text, o.text, g.text), ' .\n')"
+        graph = f" {writers.INFERRED_GRAPH}" if inferred and syntax in ("nquads", "trig") else ""
         return f"concat(s.text, ' ', p.text, ' ', o.text, '{graph} .\n')"
 
     with destination.create(name) as target, writers.compressed(target, Path(name).suffix.lower()) as file:
@@ -42,7 +50,7 @@ def export(result: Result, name: str | os.PathLike[str], inferred_only: bool) ->
             writers.write_parquet(
                 file, batches(lambda inferred: f"s.text AS s, p.text AS p, o.text AS o, {inferred} AS i")
             )
-        elif syntax == "turtle":
-            writers.write_turtle(file, batches(line, order=True), result.graph.prefixes)
-        else:
+        elif syntax in ("ntriples", "nquads"):
             writers.write_lines(file, batches(line))
+        else:
+            writers.write_document(file, batches(line, order=True), syntax, result.graph.prefixes)

@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from graphscale.engine import Engine
 from graphscale.engine.table import Table
 from graphscale.rdf.arrays import strings, to_arrow
-from graphscale.rdf.ids import Ids
+from graphscale.rdf.ids import NO_TERM, Ids
 
 _LOADERS = ("store.loading",)
 TERMS = Table("terms", "id, text", ("store.graph", *_LOADERS))  # every term, once
-TRIPLES = Table("triples", "s, p, o", _LOADERS)  # every triple, once
+TRIPLES = Table("triples", "s, p, o", _LOADERS)  # every triple, once, whatever graphs it is in
+# For each triple that is in a named graph, all the graphs that it is in. Any other is in the default graph alone.
+QUADS = Table("quads", "s, p, o, g", ("store.named_graphs",))
+DEFAULT_GRAPH = NO_TERM
 ADDED = Table("added", "s, p, o", _LOADERS)  # the triples that the last addition was the first to bring
 OFFERED_TERMS = Table("offered_terms", "id, text", _LOADERS)  # all terms of that addition
 
@@ -33,6 +36,7 @@ class Provenance:
     ontologies: list[str] = field(default_factory=list)  # the IRIs that satisfy an import
     unresolved_imports: dict[str, str] = field(default_factory=dict)  # the IRI, and why
     skipped_lines: dict[str, int] = field(default_factory=dict)  # by document
+    quads: int = 0  # the rows of QUADS
 
 
 @dataclass

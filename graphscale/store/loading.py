@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from graphscale.engine import Engine
 from graphscale.rdf.arrays import to_arrow, to_numpy
@@ -15,7 +16,9 @@ from graphscale.rdf.documents import Document
 from graphscale.rdf.imports import Imports
 from graphscale.rdf.reader import Encoded, Reader
 from graphscale.rdf.sources import Source
+from graphscale.store import named_graphs
 from graphscale.store.graph import ADDED, OFFERED_TERMS, TERMS, TRIPLES, Collision, Graph, Provenance, terms_table
+from graphscale.store.named_graphs import PLACED
 from graphscale.store.remote_reading import read_remotely
 
 log = logging.getLogger(__name__)
@@ -25,15 +28,17 @@ _MOST_SORTED = 8_000_000
 
 
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
-    graph = _read(Graph(engine, reader.ids), sources, reader, scratch, TRIPLES, TERMS)
+    graph, named = _read(Graph(engine, reader.ids), sources, reader, scratch, TRIPLES, TERMS)
+    graph.provenance.quads = named_graphs.start(engine, named)
     return replace(graph, size=engine.value(f"SELECT count(*) FROM {TRIPLES}"))
 
 
 def extend(graph: Graph, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
     """The graph with more documents. The triples that are new to it are left in `added`, spelt by `offered_terms`."""
     engine = graph.engine
-    graph = _read(graph, sources, reader, scratch, "offered", OFFERED_TERMS)
+    graph, named = _read(graph, sources, reader, scratch, "offered", OFFERED_TERMS)
     graph.add_terms(OFFERED_TERMS)
+    graph.provenance.quads = named_graphs.extend(graph, "offered", named)
     known = f"SELECT s, p, o FROM {TRIPLES} SEMI JOIN offered USING (s)"
     added = engine.table(ADDED, f"SELECT s, p, o FROM offered ANTI JOIN ({known}) k USING (s, p, o)")
     engine.insert(TRIPLES, f"SELECT s, p, o FROM {ADDED}")
@@ -41,11 +46,14 @@ def extend(graph: Graph, sources: list[Source], reader: Reader, scratch: Path) -
     return replace(graph, size=graph.size + added)
 
 
-def _read(graph: Graph, sources: list[Source], reader: Reader, scratch: Path, triples: str, terms: str) -> Graph:
-    """Fill the two tables. Returns the graph with its provenance brought up to date."""
+def _read(
+    graph: Graph, sources: list[Source], reader: Reader, scratch: Path, triples: str, terms: str
+) -> tuple[Graph, bool]:
+    """Fill the two tables. Returns the graph with its provenance brought up to date, and whether graphs were named."""
     engine, before, start = graph.engine, graph.provenance, time.perf_counter()
     engine.put(triples, "s, p, o", [])
     engine.put("subjects", "s", [])
+    engine.put(PLACED, PLACED.columns, [])
     graph.put_terms(terms, [])
     documents: list[Document] = []
     imports = Imports(reader.allow_network, scratch, before.ontologies)
@@ -61,14 +69,17 @@ def _read(graph: Graph, sources: list[Source], reader: Reader, scratch: Path, tr
         for source in sources:
             log.info("importing %s", source.name)
     (_regroup if engine.is_distributed else _remove_repetitions)(engine, triples, terms)
-    engine.drop("subjects", "repeated", "once")
+    if named := any(document.has_graphs for document in documents):
+        engine.insert(triples, named_graphs.offer(engine, triples))
+    engine.drop("subjects", "repeated", "once", "stated", PLACED)
     log.info("read %s triples, %.2f s", f"{sum(d.triples for d in documents):,}", time.perf_counter() - start)
-    return replace(
+    graph = replace(
         graph,
         provenance=_remember(before, documents, imports),
         files=[*graph.files, *(document.source.path for document in documents)],
         warnings=[warning for document in documents for warning in _warnings(document)],
     )
+    return graph, named
 
 
 def _remember(before: Provenance, documents: list[Document], imports: Imports) -> Provenance:
@@ -88,6 +99,7 @@ def _remember(before: Provenance, documents: list[Document], imports: Imports) -
         ),
         unresolved | imports.unresolved,
         skipped,
+        before.quads,
     )
 
 
@@ -150,16 +162,21 @@ def _deduplicate(engine: Engine, table: str, column: str) -> int:
     return count
 
 
+def _columns(names: str, *columns: NDArray[np.int64]) -> pa.Table:
+    return pa.Table.from_arrays(list(map(to_arrow, columns)), list(names))
+
+
 def _insert(engine: Engine, batches: Iterable[Encoded], triples: str, terms: str) -> None:
     held: list[Encoded] = []
     count = flushed = 0
 
     def flush() -> None:
-        rows = (pa.Table.from_arrays(list(map(to_arrow, batch.triples)), ["s", "p", "o"]) for batch in held)
-        engine.load(triples, pa.concat_tables(rows), append=True)
         engine.load(terms, pa.concat_tables(terms_table(batch.terms, batch.ids) for batch in held), append=True)
-        subjects = to_arrow(np.concatenate([batch.subjects for batch in held]))
-        engine.load("subjects", pa.Table.from_arrays([subjects], ["s"]), append=True)
+        if plain := [batch for batch in held if batch.graphs is None]:
+            engine.load(triples, pa.concat_tables(_columns("spo", *batch.triples) for batch in plain), append=True)
+            engine.load("subjects", _columns("s", np.concatenate([batch.subjects for batch in plain])), append=True)
+        if placed := [_columns("spog", *batch.triples, batch.graphs) for batch in held if batch.graphs is not None]:
+            engine.load(PLACED, pa.concat_tables(placed), append=True)
         held.clear()
 
     for batch in batches:

@@ -13,9 +13,10 @@ from graphscale.rdf.arrays import to_arrow
 from graphscale.rdf.documents import Document
 from graphscale.rdf.pieces import Piece, account, cut
 from graphscale.rdf.reader import Reader
+from graphscale.store.named_graphs import PLACED
 
-# One pass gives three kinds of row: a triple, a term with its id in `s`, and a piece with what was found in it.
-_ROWS = pa.schema([*((name, pa.int64()) for name in "spo"), ("text", pa.string()), ("piece", pa.binary())])
+# One pass gives three kinds of row: a statement, a term with its id in `s`, and a piece with what was found in it.
+_ROWS = pa.schema([*((name, pa.int64()) for name in "spog"), ("text", pa.string()), ("piece", pa.binary())])
 
 
 def read_remotely(engine: Engine, reader: Reader, documents: dict[int, Document], triples: str, terms: str) -> None:
@@ -25,7 +26,9 @@ def read_remotely(engine: Engine, reader: Reader, documents: dict[int, Document]
     for _, pickled in sorted(engine.rows("SELECT s, piece FROM parsed WHERE piece IS NOT NULL")):
         piece = pickle.loads(pickled)
         account(documents[piece.number], piece)
-    engine.insert(triples, "SELECT s, p, o FROM parsed WHERE p IS NOT NULL")
+    engine.insert(triples, "SELECT s, p, o FROM parsed WHERE p IS NOT NULL AND g IS NULL")
+    if any(document.has_graphs for document in documents.values()):
+        engine.insert(PLACED, "SELECT s, p, o, g FROM parsed WHERE g IS NOT NULL")
     engine.insert(terms, "SELECT s AS id, text FROM parsed WHERE text IS NOT NULL")
     engine.drop("parsed")
 
@@ -34,7 +37,8 @@ def _read(reader: Reader, task: tuple[int, Piece]) -> Iterator[pa.Table]:
     position, piece = task
     try:
         for batch in reader.read([piece], first=piece.number):
-            yield _rows(**dict(zip("spo", map(to_arrow, batch.triples), strict=True)))
+            columns = [*batch.triples] if batch.graphs is None else [*batch.triples, batch.graphs]
+            yield _rows(**dict(zip("spog", map(to_arrow, columns), strict=False)))
             yield _rows(s=to_arrow(batch.ids), text=batch.terms)
     except InputError as error:
         piece.error = error

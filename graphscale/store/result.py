@@ -12,7 +12,7 @@ from graphscale.engine.table import Table
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
-from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
+from graphscale.store.graph import DEFAULT_GRAPH, QUADS, TERMS, TRIPLES, Graph, Provenance
 
 _WRITERS = ("refine.compress",)
 INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual
@@ -29,6 +29,7 @@ COLUMNS = "s.text AS s, p.text AS p, o.text AS o"
 TABLES: dict[str, str] = {
     TERMS: "id",
     TRIPLES: "p, s",
+    QUADS: "g, p, s",
     INDIVIDUALS: "x",
     STAR_SIZES: "star",
     STAR_CLASSES: "class",
@@ -70,6 +71,16 @@ class Result:
                 SELECT {columns} FROM ({select}) t
                 JOIN {TERMS} s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
                 {"ORDER BY s.text, p.text, o.text" if order else ""}""")
+
+    def quads(self, columns: str, order: bool = False) -> Iterator[pa.RecordBatch]:
+        """The asserted triples, once for each graph that they are in. In the default graph, `g.text` is null."""
+        select = f"SELECT s, p, o, {DEFAULT_GRAPH} AS g FROM {TRIPLES}"
+        if self.graph.provenance.quads:
+            select += f" ANTI JOIN {QUADS} USING (s, p, o) UNION ALL SELECT s, p, o, g FROM {QUADS}"
+        return self.graph.engine.batches(f"""
+            SELECT {columns} FROM ({select}) t
+            JOIN {TERMS} s ON t.s = s.id JOIN {TERMS} p ON t.p = p.id JOIN {TERMS} o ON t.o = o.id
+            LEFT JOIN {TERMS} g ON t.g = g.id {"ORDER BY g.text, s.text, p.text, o.text" if order else ""}""")
 
     def steps(self, inferred: bool) -> Iterator[tuple[str, str, str]]:
         """Steps that select those triples, each with the tables that spell its predicates and its objects."""
