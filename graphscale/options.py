@@ -23,6 +23,7 @@ class Options:
     prover_timeout: float | None = None
     cache: str | None = None
     bounds: bool = False
+    hierarchy: bool = False
     memory_limit: int | None = None
     skip_invalid: bool = False
     allow_network: bool = False

@@ -39,12 +39,12 @@ class Malformed(Exception):
 def is_schema_predicate(term: str) -> bool:
     """Whether triples with this predicate belong to the schema. List cells do where a schema triple leads to them."""
     about_individuals = term in (OWL.sameAs, OWL.differentFrom, OWL.bottomObjectProperty, OWL.bottomDataProperty)
-    return term in _STRUCTURAL or (term in OWL and term not in ANNOTATIONS and not about_individuals)
+    return term in _STRUCTURAL or term in SWRL or (term in OWL and term not in ANNOTATIONS and not about_individuals)
 
 
 def is_schema_class(term: str) -> bool:
     """Whether assertions of this class belong to the schema."""
-    return term in _DECLARATIONS or term == SWRL.Imp or (term in OWL and term not in INDIVIDUAL_TYPES)
+    return term in _DECLARATIONS or term in SWRL or (term in OWL and term not in INDIVIDUAL_TYPES)
 
 
 def is_foreign(term: str) -> bool:
@@ -153,6 +153,8 @@ class Schema:
             yield from ((term, False) for term in (s, *self._lenient_items(o)))
         for s, property in self._having[OWL.assertionProperty]:
             yield property, bool(self.objects(s, OWL.targetValue))
+        for s, property in self._having[SWRL.propertyPredicate]:
+            yield property, self.is_a(s, SWRL.DatavaluedPropertyAtom)
         for s, property in self._having[OWL.onProperty]:
             yield from ((property, is_literal(value)) for value in self.objects(s, OWL.hasValue))
             for predicate in (OWL.someValuesFrom, OWL.allValuesFrom, OWL.onClass, OWL.onDataRange):

@@ -12,8 +12,15 @@ from graphscale.errors import GraphscaleError, UsageError
 from graphscale.rdf.sources import COMPRESSIONS, extension
 
 FORMATS = {
-    "": "ntriples", ".nt": "ntriples", ".nq": "nquads", ".ttl": "turtle", ".trig": "trig",
-    ".rdf": "rdfxml", ".owl": "rdfxml", ".jsonld": "jsonld", ".parquet": "parquet",
+    "": "ntriples",
+    ".nt": "ntriples",
+    ".nq": "nquads",
+    ".ttl": "turtle",
+    ".trig": "trig",
+    ".rdf": "rdfxml",
+    ".owl": "rdfxml",
+    ".jsonld": "jsonld",
+    ".parquet": "parquet",
 }
 
 

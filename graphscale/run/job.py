@@ -43,6 +43,7 @@ def run(inputs: Iterable[Any], options: Options, explainer: Explainer, adding: b
 
             def attempt(ids: Ids) -> Result:
                 graph = read(engine, None if fresh else store, sources, options, Path(scratch), ids)
+                graph.provenance.hierarchy |= options.hierarchy
                 with explaining(graph, explainer):
                     return infer(graph, options)
 

@@ -29,7 +29,7 @@ class Collision(Exception):
 
 @dataclass
 class Provenance:
-    """What is remembered of the documents that were read. Stores keep it as JSON."""
+    """What is remembered of the documents and of how they are read. Stores keep it as JSON."""
 
     documents: int = 0  # their number, which keeps the blank nodes of later ones apart
     prefixes: dict[str, str] = field(default_factory=dict)
@@ -37,6 +37,7 @@ class Provenance:
     unresolved_imports: dict[str, str] = field(default_factory=dict)  # the IRI, and why
     skipped_lines: dict[str, int] = field(default_factory=dict)  # by document
     quads: int = 0  # the rows of QUADS
+    hierarchy: bool = False  # as was asked for, so that later additions derive the same
 
 
 @dataclass

@@ -88,18 +88,19 @@ def _remember(before: Provenance, documents: list[Document], imports: Imports) -
     for document in documents:
         if document.skipped:
             skipped[document.source.name] = skipped.get(document.source.name, 0) + document.skipped
-    return Provenance(
-        before.documents + len(documents),
+    return replace(
+        before,
+        documents=before.documents + len(documents),
         # Where documents disagree about a prefix, the first one counts.
-        {name: iri for document in reversed(documents) for name, iri in document.prefixes.items()} | before.prefixes,
-        sorted(
+        prefixes={name: iri for document in reversed(documents) for name, iri in document.prefixes.items()}
+        | before.prefixes,
+        ontologies=sorted(
             set(before.ontologies).union(
                 *(d.names for d in documents), *(filter(imports.is_settled, d.imports) for d in documents)
             )
         ),
-        unresolved | imports.unresolved,
-        skipped,
-        before.quads,
+        unresolved_imports=unresolved | imports.unresolved,
+        skipped_lines=skipped,
     )
 
 

@@ -22,6 +22,7 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
     option = command.add_argument
     shared.input_options(command, required=False)
     shared.output_options(command)
+    option("--hierarchy", action="store_true", help="also write the entailed class and property hierarchy")
     option("--require-complete", action="store_true", help="exit with 4 and write no result if facts may be missing")
     shared.store_options(command, required=False)
     option("--replace", action="store_true", help="replace the result that the store holds")
