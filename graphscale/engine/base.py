@@ -89,6 +89,12 @@ class Engine(ABC):
         for _, group in groupby(runs(), key=lambda run: run[0]):
             action(pa.Table.from_batches([rows for _, rows in group]))
 
+    def head(self, name: str, select: str, columns: Sequence[str], rows: int) -> int:
+        """Keep at most so many rows of a step, numbered in `n`. Asking for more gives the same rows first."""
+        listed = ", ".join(columns)
+        first = f"SELECT {listed} FROM ({select}) h ORDER BY {listed}" + f" LIMIT {rows}" * (rows < 1 << 31)
+        return self.table(name, f"SELECT {listed}, row_number() OVER (ORDER BY {listed}) AS n FROM ({first}) h")
+
     def copy(self, name: str, source: "Engine") -> None:
         """Keep a table of another engine."""
         self.load(name, source.empty(name))
