@@ -1,31 +1,20 @@
 """One real Cassandra node on loopback, from Maven's `cassandra-all`. Run as a module, it serves until interrupted."""
 
 import json
-import os
-import shutil
 import signal
 import socket
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
 import pytest
 
-from tests.services import need
+from tests.services.servers import Server, free_port, maven, need_maven
 
 VERSION = "5.0.9"
 
-_POM = f"""<project>
-  <modelVersion>4.0.0</modelVersion>
-  <groupId>graphscale</groupId><artifactId>node</artifactId><version>1</version>
-  <dependencies><dependency>
-    <groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>{VERSION}</version>
-  </dependency></dependencies>
-</project>"""
 _LOGGING = """<configuration>
   <appender name="out" class="ch.qos.logback.core.ConsoleAppender">
     <encoder><pattern>%level %date %msg%n</pattern></encoder>
@@ -42,33 +31,12 @@ _OPENS = """java.base/java.io java.base/java.nio java.base/java.util java.base/j
 _keyspaces = count()
 
 
-def libraries() -> Path:
-    """The folder of Cassandra's jars, which Maven fills once for each user."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "graphscale")
-    jars = cache / f"cassandra-{VERSION}"
-    if not jars.is_dir():
-        cache.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=cache) as draft:
-            Path(draft, "pom.xml").write_text(_POM)
-            goal = ["dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=jars"]
-            maven = subprocess.run(["mvn", "-B", "-q", *goal], cwd=draft, capture_output=True, text=True)
-            if maven.returncode:
-                raise RuntimeError(f"Maven could not fetch Cassandra:\n{maven.stdout[-2000:]}")
-            if not jars.is_dir():  # another process may have been quicker
-                Path(draft, "jars").rename(jars)
-    return jars
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-class Node:
-    """Keeps its data in `folder`, so it can be killed and started again. `settings` go into cassandra.yaml."""
+class Node(Server):
+    """`settings` go into cassandra.yaml."""
 
     def __init__(self, folder: Path, port: int | None = None, heap: str = "1g", **settings: object) -> None:
-        self.folder, self.port, self._heap = folder, port or free_port(), heap
+        super().__init__(folder, port)
+        self._heap = heap
         seeds = {
             "class_name": "org.apache.cassandra.locator.SimpleSeedProvider",
             "parameters": [{"seeds": "127.0.0.1"}],
@@ -94,8 +62,8 @@ class Node:
     def url(self, keyspace: str | None = None) -> str:
         return f"cassandra://127.0.0.1:{self.port}/{keyspace or f'test_{next(_keyspaces)}'}"
 
-    def start(self) -> "Node":
-        jars, log = libraries(), self.folder / "log.txt"
+    def command(self) -> list[str]:
+        jars = maven(f"org.apache.cassandra:cassandra-all:{VERSION}")
         properties = {
             "cassandra-foreground": "yes",
             "cassandra.config": (self.folder / "cassandra.yaml").as_uri(),
@@ -106,7 +74,7 @@ class Node:
             "jdk.attach.allowAttachSelf": "true",
             "io.netty.tryReflectionSetAccessible": "true",
         }
-        command = [
+        return [
             *("java", f"-Xmx{self._heap}", "-XX:+UseParallelGC", "-XX:TieredStopAtLevel=1"),
             f"-javaagent:{next(jars.glob('jamm-*.jar'))}",
             *(f"--add-exports={package}=ALL-UNNAMED" for package in _EXPORTS.split()),
@@ -114,26 +82,10 @@ class Node:
             *(f"-D{name}={value}" for name, value in properties.items()),
             *("-cp", f"{jars}/*", "org.apache.cassandra.service.CassandraDaemon"),
         ]
-        with log.open("ab") as output:
-            self._process = subprocess.Popen(command, cwd=self.folder, stdout=output, stderr=output)
-        with ExitStack() as unless_ready:
-            unless_ready.callback(self.close)
-            deadline = time.monotonic() + 300
-            while self._process.poll() is None and time.monotonic() < deadline:
-                with suppress(ConnectionError), socket.create_connection(("127.0.0.1", self.port)):
-                    unless_ready.pop_all()
-                    return self
-                time.sleep(0.2)
-        raise RuntimeError(f"Cassandra did not start:\n{log.read_text()[-3000:]}")
-
-    def close(self) -> None:
-        """Kill it, with no chance to tidy up."""
-        self._process.kill()
-        self._process.wait()
 
 
 def need_cassandra() -> None:
-    need(shutil.which("java") and shutil.which("mvn"), "Java 17 and Maven, for Cassandra")
+    need_maven("Cassandra")
 
 
 @pytest.fixture(scope="session")
