@@ -69,6 +69,16 @@ class DuckDBEngine(Engine):
     def recurse(self, name: str, seed: str, step: str) -> int:
         return self.table(name, f"WITH RECURSIVE {name} AS (({seed}) UNION ({step})) SELECT * FROM {name}")
 
+    def head(self, name: str, select: str, columns: Sequence[str], rows: int) -> int:
+        # One thread finds the rows in the same order each time, and can stop early where a sort could not.
+        threads, listed = self.value("SELECT current_setting('threads')"), ", ".join(columns)
+        self._run("SET threads = 1")
+        try:
+            first = f"SELECT {listed} FROM ({select}) h LIMIT {rows}"
+            return self.table(name, f"SELECT {listed}, row_number() OVER () AS n FROM ({first}) h")
+        finally:
+            self._run(f"SET threads = {threads}")
+
     def load(self, name: str, data: pa.Table, append: bool = False) -> None:
         with _translated(name):
             self._connection.register("incoming", _Stream(data))
