@@ -29,6 +29,11 @@ SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
 SHACL = Namespace("http://www.w3.org/ns/shacl#")
 
 STANDARD_PREFIXES = {"rdf": RDF.iri, "rdfs": RDFS.iri, "owl": OWL.iri, "xsd": XSD.iri}
+# The classes and properties that hold of everything or of nothing.
+TRIVIAL = frozenset(
+    {OWL.Thing, OWL.Nothing, OWL.NamedIndividual, RDFS.Resource}
+    | {OWL.topObjectProperty, OWL.topDataProperty, OWL.bottomObjectProperty, OWL.bottomDataProperty}
+)
 
 
 def is_reserved(term: str) -> bool:

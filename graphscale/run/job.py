@@ -16,7 +16,7 @@ from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import Source, gather
 from graphscale.report import Report
 from graphscale.run.inference import infer
-from graphscale.store import named_graphs
+from graphscale.store import named_graphs, withdrawal
 from graphscale.store.base import Store
 from graphscale.store.graph import Collision, Graph
 from graphscale.store.loading import extend, load
@@ -75,6 +75,8 @@ def read(
     graph = store.load(engine, ids)
     if not graph.provenance.quads:
         named_graphs.start(engine, named=False)
+    if not graph.provenance.set_aside:
+        withdrawal.start(engine)
     reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
     return extend(graph, sources, reader, scratch) if sources else graph
 

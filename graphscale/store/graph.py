@@ -12,13 +12,18 @@ from graphscale.engine import Engine
 from graphscale.engine.table import Table
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import NO_TERM, Ids
+from graphscale.rdf.terms import is_iri, is_reported
+from graphscale.rdf.vocabulary import TRIVIAL
 
 _LOADERS = ("store.loading",)
 TERMS = Table("terms", "id, text", ("store.graph", *_LOADERS))  # every term, once
-TRIPLES = Table("triples", "s, p, o", _LOADERS)  # every triple, once, whatever graphs it is in
+_CHANGERS = (*_LOADERS, "store.withdrawal", "run.promotion")
+TRIPLES = Table("triples", "s, p, o", _CHANGERS)  # every triple, once, whatever graphs it is in
 # For each triple that is in a named graph, all the graphs that it is in. Any other is in the default graph alone.
-QUADS = Table("quads", "s, p, o, g", ("store.named_graphs",))
+QUADS = Table("quads", "s, p, o, g", ("store.named_graphs", "store.withdrawal"))
 DEFAULT_GRAPH = NO_TERM
+SET_ASIDE = Table("set_aside", "s, p, o, g", ("store.withdrawal",))  # asserted, but left out for a contradiction
+ASSERTED = (TERMS, TRIPLES, QUADS, SET_ASIDE)  # all that a run needs to start again
 ADDED = Table("added", "s, p, o", _LOADERS)  # the triples that the last addition was the first to bring
 OFFERED_TERMS = Table("offered_terms", "id, text", _LOADERS)  # all terms of that addition
 
@@ -37,7 +42,12 @@ class Provenance:
     unresolved_imports: dict[str, str] = field(default_factory=dict)  # the IRI, and why
     skipped_lines: dict[str, int] = field(default_factory=dict)  # by document
     quads: int = 0  # the rows of QUADS
-    hierarchy: bool = False  # as was asked for, so that later additions derive the same
+    set_aside: int = 0  # the rows of SET_ASIDE
+    # As was asked for, so that later additions do the same.
+    semantics: str = "direct"
+    hierarchy: bool = False
+    keep_going: bool = False
+    only: list[str] | None = None  # the classes and properties whose inferred facts are written
 
 
 @dataclass
@@ -52,6 +62,10 @@ class Graph:
     @property
     def prefixes(self) -> dict[str, str]:
         return self.provenance.prefixes
+
+    def reports(self, term: str) -> bool:
+        """Whether facts about this class or property are derived. The RDF reading adds those of built-in terms."""
+        return is_reported(term) or (self.provenance.semantics == "rdf" and is_iri(term) and term not in TRIVIAL)
 
     def texts(self, ids: Iterable[int], terms: str = TERMS) -> dict[int, str]:
         self.engine.put("wanted", "id", ((id,) for id in ids))

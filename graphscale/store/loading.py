@@ -16,7 +16,7 @@ from graphscale.rdf.documents import Document
 from graphscale.rdf.imports import Imports
 from graphscale.rdf.reader import Encoded, Reader
 from graphscale.rdf.sources import Source
-from graphscale.store import named_graphs
+from graphscale.store import named_graphs, withdrawal
 from graphscale.store.graph import ADDED, OFFERED_TERMS, TERMS, TRIPLES, Collision, Graph, Provenance, terms_table
 from graphscale.store.named_graphs import PLACED
 from graphscale.store.remote_reading import read_remotely
@@ -30,6 +30,7 @@ _MOST_SORTED = 8_000_000
 def load(engine: Engine, sources: list[Source], reader: Reader, scratch: Path) -> Graph:
     graph, named = _read(Graph(engine, reader.ids), sources, reader, scratch, TRIPLES, TERMS)
     graph.provenance.quads = named_graphs.start(engine, named)
+    withdrawal.start(engine)
     return replace(graph, size=engine.value(f"SELECT count(*) FROM {TRIPLES}"))
 
 

@@ -12,7 +12,7 @@ from graphscale.engine.table import Table
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
-from graphscale.store.graph import DEFAULT_GRAPH, QUADS, TERMS, TRIPLES, Graph, Provenance
+from graphscale.store.graph import DEFAULT_GRAPH, QUADS, SET_ASIDE, TERMS, TRIPLES, Graph, Provenance
 
 _WRITERS = ("refine.compress",)
 INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual
@@ -30,6 +30,7 @@ TABLES: dict[str, str] = {
     TERMS: "id",
     TRIPLES: "p, s",
     QUADS: "g, p, s",
+    SET_ASIDE: "s",
     INDIVIDUALS: "x",
     STAR_SIZES: "star",
     STAR_CLASSES: "class",
