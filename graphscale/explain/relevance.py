@@ -9,14 +9,21 @@ from dataclasses import dataclass, field
 
 from graphscale.ontology.axioms import (
     Axiom,
+    ClassAtom,
+    DifferentAtom,
     DifferentIndividuals,
     DisjointClasses,
     DisjointProperties,
     HasKey,
     NegativeAssertion,
+    PropertyAtom,
+    Rule,
+    SameAtom,
     SubClassOf,
     SubPropertyOf,
+    arguments_of,
 )
+from graphscale.ontology.conditions import Condition
 from graphscale.ontology.expressions import (
     BOTTOM,
     And,
@@ -33,6 +40,7 @@ from graphscale.ontology.expressions import (
 )
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.rules.joins import linked
 
 
 @dataclass
@@ -105,7 +113,37 @@ def flows(axiom: Axiom) -> Iterator[Flow]:
             case NegativeAssertion(subject, property, target):
                 flow.reads.add(property.term)
                 flow.individuals.update(term for term in (subject, target) if not is_literal(term))
+            case Rule():
+                flow = _flow_of_rule(statement)
         yield flow
+
+
+def _flow_of_rule(rule: Rule) -> Flow:
+    flow = Flow(writes=set() if rule.head else {OWL.Nothing})
+    for atoms, side in ((rule.body, flow.reads), (rule.head, flow.writes)):
+        for atom in atoms:
+            flow.individuals.update(
+                each for each in arguments_of(atom) if isinstance(each, str) and not is_literal(each)
+            )
+            match atom:
+                case ClassAtom(expression):
+                    flow.note(nnf(expression), written=side is flow.writes)
+                case PropertyAtom(property):
+                    side.add(property.term)
+                case SameAtom():
+                    side.add(OWL.sameAs)
+                case DifferentAtom():
+                    side.update([OWL.differentFrom, OWL.Nothing])  # those differ that would clash if they were one
+                case _ if side is flow.writes:
+                    side.add(OWL.Nothing)
+    # Only an edge between individuals is sure to be a way that facts take.
+    parts = [
+        arguments_of(atom)[: 1 if isinstance(atom, PropertyAtom) and atom.property.data else 2]
+        for atom in rule.body
+        if not isinstance(atom, Condition)
+    ]
+    flow.reaches_afar |= bool(flow.individuals) or OWL.differentFrom in flow.reads or len(linked(parts, tuple)) > 1
+    return flow
 
 
 def reaches_afar(axioms: Iterable[Axiom]) -> bool:

@@ -8,7 +8,7 @@ from graphscale.explain.relevance import flows, leading_to, reaches_afar, symbol
 from graphscale.explain.routes import path_for
 from graphscale.explain.shrink import in_play, shrink
 from graphscale.explain.trial import BOTTOM_PROPERTIES, Goal, Premise, Trials
-from graphscale.ontology.axioms import Axiom, HasKey, Ontology
+from graphscale.ontology.axioms import Axiom, HasKey, Ontology, Rule
 from graphscale.rdf.terms import is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.store.graph import Graph
@@ -70,8 +70,8 @@ class Search:
     def _levels(
         self, near: Neighbourhood, axioms: Sequence[Axiom], start: list[int], width: int
     ) -> Iterator[list[Row]]:
-        """Where nominals or keys reach afar, a second walk starts from everywhere, two steps behind the first."""
-        keyed = any(isinstance(statement, HasKey) for axiom in axioms for statement in axiom.statements)
+        """Where nominals, keys or rules reach afar, a second walk starts from everywhere, two steps later."""
+        keyed = any(isinstance(statement, HasKey | Rule) for axiom in axioms for statement in axiom.statements)
 
         def from_afar() -> Iterator[list[Row]]:
             if start and near.is_selective and not reaches_afar(axioms):

@@ -54,6 +54,79 @@ class NegativeAssertion:
     object: str
 
 
+@dataclass(frozen=True)
+class Variable:
+    term: str
+
+
+Argument = Variable | str  # a variable, an individual or a literal
+
+
+@dataclass(frozen=True)
+class ClassAtom:
+    expression: Expression
+    argument: Argument
+
+
+@dataclass(frozen=True)
+class RangeAtom:
+    data_range: Expression
+    argument: Argument
+
+
+@dataclass(frozen=True)
+class PropertyAtom:
+    property: Property
+    subject: Argument
+    object: Argument
+
+
+@dataclass(frozen=True)
+class SameAtom:
+    left: Argument
+    right: Argument
+
+
+@dataclass(frozen=True)
+class DifferentAtom:
+    left: Argument
+    right: Argument
+
+
+@dataclass(frozen=True)
+class BuiltInAtom:
+    term: str
+    arguments: tuple[Argument, ...]
+
+
+RuleAtom = ClassAtom | RangeAtom | PropertyAtom | SameAtom | DifferentAtom | BuiltInAtom
+
+
+def arguments_of(atom: RuleAtom) -> tuple[Argument, ...]:
+    match atom:
+        case ClassAtom(_, argument) | RangeAtom(_, argument):
+            return (argument,)
+        case PropertyAtom(_, left, right) | SameAtom(left, right) | DifferentAtom(left, right):
+            return left, right
+    return atom.arguments
+
+
+def variables_of(*atoms: RuleAtom) -> list[Variable]:
+    return list(dict.fromkeys(each for atom in atoms for each in arguments_of(atom) if isinstance(each, Variable)))
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A DL-safe SWRL rule: where all atoms of the body hold, all of the head do. An empty head is a contradiction.
+
+    A variable stands for an individual of the input, with an IRI or without, or for a value that is written out or
+    computed; never for one that only must exist. The body binds every variable, and all built-ins are known.
+    """
+
+    body: tuple[RuleAtom, ...]
+    head: tuple[RuleAtom, ...]
+
+
 Statement = (
     SubClassOf
     | DisjointClasses
@@ -62,6 +135,7 @@ Statement = (
     | HasKey
     | DifferentIndividuals
     | NegativeAssertion
+    | Rule
 )
 
 

@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from graphscale.ontology.axioms import Axiom
+from graphscale.ontology.axioms import (
+    Axiom,
+    BuiltInAtom,
+    ClassAtom,
+    PropertyAtom,
+    RangeAtom,
+    RuleAtom,
+    SameAtom,
+    Variable,
+    arguments_of,
+)
 from graphscale.ontology.expressions import (
     BOTTOM,
     TOP,
@@ -19,10 +29,14 @@ from graphscale.ontology.expressions import (
     Or,
     Property,
 )
-from graphscale.rdf.terms import Names, parse_literal, split_iri
+from graphscale.rdf.terms import Names, is_blank, parse_literal, split_iri
 
 _FACETS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 _LISTED = 12
+
+
+def variable_name(variable: Variable) -> str:
+    return f"?{variable.term[2:] if is_blank(variable.term) else split_iri(variable.term)[1]}"
 
 
 class Manchester:
@@ -43,10 +57,24 @@ class Manchester:
     def _argument(self, argument: Any) -> str:
         if isinstance(argument, Property):
             return f"inverse {self.name(argument.term)}" if argument.inverted else self.name(argument.term)
+        if isinstance(argument, Variable):
+            return variable_name(argument)
+        if isinstance(argument, RuleAtom):
+            return f"{self._predicate(argument)}({self._argument(arguments_of(argument))})"
         if isinstance(argument, tuple):
             more = [f"and {len(argument) - _LISTED} more"] if len(argument) > _LISTED else []
             return ", ".join([*map(self._argument, argument[:_LISTED]), *more])
         return self.name(argument) if isinstance(argument, str) else self._expression(argument)
+
+    def _predicate(self, atom: RuleAtom) -> str:
+        match atom:
+            case ClassAtom(expression) | RangeAtom(expression):
+                return self._operand(expression, isinstance(atom, RangeAtom))
+            case PropertyAtom(property):
+                return self._argument(property)
+            case BuiltInAtom(term):
+                return self.name(term)
+        return "SameAs" if isinstance(atom, SameAtom) else "DifferentFrom"
 
     def _expression(self, expression: Expression, data: bool = False) -> str:
         match expression:

@@ -13,11 +13,12 @@ from graphscale.ontology.axioms import (
     DisjointProperties,
     HasKey,
     NegativeAssertion,
+    Rule,
     Statement,
     SubClassOf,
     SubPropertyOf,
 )
-from graphscale.ontology.datatypes.values import OPAQUE, is_known_datatype, spell, value_of
+from graphscale.ontology.datatypes.values import BEYOND_OWL, OPAQUE, is_known_datatype, spell, value_of
 from graphscale.ontology.expressions import (
     And,
     AtLeast,
@@ -130,6 +131,8 @@ class Document:
                 self._put("DifferentIndividuals", *map(self._individual, individuals))
             case NegativeAssertion(subject, property, target):
                 self.assert_class(subject, Only(property, Not(OneOf((target,)))))
+            case Rule():
+                raise Unwritable  # reasoners differ on what rules mean, and some pass over them
 
     def assert_class(self, individual: str, expression: Expression) -> None:
         self._put("ClassAssertion", self._class(nnf(expression)), self._individual(individual))
@@ -202,7 +205,7 @@ def _range(expression: Expression) -> str:
             return element("DataComplementOf", _range(operand))
         case OneOf(terms):
             return element("DataOneOf", *map(_literal, terms))
-        case Datatype(term, facets) if is_known_datatype(term) and term != RDF.langString:
+        case Datatype(term, facets) if is_known_datatype(term) and term not in {RDF.langString, *BEYOND_OWL}:
             datatype = f'<owl:Datatype IRI="{term[1:-1]}"/>'
             restrictions = (
                 f'<owl:FacetRestriction facet="{escape(facet[1:-1])}">{_literal(bound)}</owl:FacetRestriction>'
@@ -216,7 +219,7 @@ def _literal(term: str) -> str:
     """In one spelling for each value, since reasoners are not reliable at comparing spellings."""
     value = value_of(term)
     lexical, datatype, language = parse_literal(spell(value))
-    if value.space == OPAQUE or _NOT_XML.search(lexical):
+    if value.space == OPAQUE or value.space in BEYOND_OWL or _NOT_XML.search(lexical):
         raise Unwritable
     tag = f' xml:lang="{escape(language)}"' if language else ""
     text = escape(lexical, quote=False).replace("\r", "&#13;")

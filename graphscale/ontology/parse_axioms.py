@@ -19,6 +19,7 @@ from graphscale.ontology.axioms import (
 )
 from graphscale.ontology.expressions import TOP, AtLeast, AtMost, Class, Expression, HasSelf, Not, Only, Or, Property
 from graphscale.ontology.parse_expressions import CONSTRUCTORS, ExpressionParser
+from graphscale.ontology.parse_rules import parse_rule
 from graphscale.ontology.schema import INDIVIDUAL_TYPES, Malformed, Schema, is_foreign
 from graphscale.rdf.terms import Names, Triple, is_blank, is_iri, is_literal, split_iri
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS, SHACL, SWRL, is_reserved
@@ -87,10 +88,9 @@ class _AxiomParser:
     def attempt(self, triple: Triple, axioms: Iterator[Axiom]) -> None:
         try:
             for axiom in axioms:
-                self.ontology.axioms.append(axiom)
-                self.ontology.gaps += (
-                    Gap(axiom, fault, ("the rest of it",)) for fault in dict.fromkeys(self.read.faults)
-                )
+                kept = ("the rest of it",) if axiom.statements else ()
+                self.ontology.axioms += [axiom] if kept else []
+                self.ontology.gaps += (Gap(axiom, fault, kept) for fault in dict.fromkeys(self.read.faults))
                 self.read.faults.clear()
         except Malformed as fault:
             self.ontology.gaps.append(Gap(" ".join(map(self.name, triple)), str(fault)))
@@ -187,7 +187,7 @@ class _AxiomParser:
         elif kind == OWL.NegativePropertyAssertion:
             self.schema.one(s, OWL.sourceIndividual)
         elif kind == SWRL.Imp:
-            raise Malformed("SWRL rules are not applied")
+            yield parse_rule(s, self.schema, self.read)
         elif kind in _ENTITY_TYPES:
             self.ontology.vocabulary.add(s)
             if kind in (OWL.Class, RDFS.Class):

@@ -126,9 +126,9 @@ class ValueRules:
             for n, sample in enumerate(self._all_samples)
             if all(self._judge(each)[n] for each in ranges) and all(self._judge(each)[n] is False for each in failed)
         )
-        comparisons = [clauses.compared[atom] for atom in atoms if atom in clauses.compared]
+        comparisons = [index[atom] for index in (clauses.compared, clauses.chosen) for atom in index.keys() & atoms]
         doubts = frozenset(comparisons or failed.values() or [doubt for _, _, doubt in required])
-        # Among few values, keys and disjoint properties could force a choice.
+        # Among few values, keys, disjoint properties and rules could force a choice.
         plain = 0 if comparisons and plain < 1 << 31 else plain
         return Values(frozenset(test.inside for test in passed), most, plain, doubts)
 

@@ -2,6 +2,7 @@
 
 from graphscale.abstraction.grouping import CHANGED, NODES, TOUCHED
 from graphscale.engine.base import among
+from graphscale.ontology.schema import is_schema_class
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
@@ -23,7 +24,7 @@ def compress(state: State, facts: Facts, report: Report) -> Result:
     """A resumed loop amends the tables, unless it has merged individuals."""
     engine, roles = state.graph.engine, state.clauses.roles
     amend = state.resumed and not state.same.has_merged
-    classes = set(filter(is_reported, state.clauses.classes))
+    classes = {term for term in state.clauses.classes if is_reported(term) and not is_schema_class(term)}
     properties = {term for role in range(len(roles)) if is_reported(term := roles.property(role).term)}
     state.graph.put_terms(VOCABULARY, [RDF.type, OWL.sameAs, *classes | properties])
     _put_memberships(state, classes, amend)

@@ -9,12 +9,14 @@ from graphscale.engine.base import among
 from graphscale.engine.table import Table
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.prover.literals import Literals
+from graphscale.refine.fresh import Fresh
 from graphscale.refine.representatives import renamed
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.roles import Role, inverse
 from graphscale.store.graph import Graph
 
 EDGES = Table("edges", "s, r, o, origin")  # between representatives
+NEW_EDGES = Table("new_edges", "s, r, o")  # those that the last addition was the first to bring
 
 
 class Origin(IntEnum):
@@ -24,9 +26,12 @@ class Origin(IntEnum):
 
 
 class Edges:
-    def __init__(self, graph: Graph, clauses: Clauses, abstraction: Abstraction, literals: Literals) -> None:
+    def __init__(
+        self, graph: Graph, clauses: Clauses, abstraction: Abstraction, literals: Literals, fresh: Fresh
+    ) -> None:
         self._graph, self._engine, self._clauses = graph, graph.engine, clauses
         self._abstraction, self._literals = abstraction, literals
+        self.fresh = fresh
         self._signatures: dict[Role, Signature] = {}
         self.leaf_roles = clauses.leaf_roles()
         self.written_roles: set[Role] = set()  # those with edges that are not asserted
@@ -40,6 +45,7 @@ class Edges:
         if resumed:
             engine.insert(EDGES, f"SELECT * FROM {table}")
             self.changed_roles.update(role for (role,) in engine.rows(f"SELECT DISTINCT r FROM {table}"))
+            self.fresh.note_edges(table, self.changed_roles)
         self._tell_loops(table)
         return table
 
@@ -50,19 +56,20 @@ class Edges:
             SELECT DISTINCT CASE WHEN role % 2 = 0 THEN x ELSE y END AS s, role - role % 2 AS r,
                             CASE WHEN role % 2 = 0 THEN y ELSE x END AS o
             FROM ({select}) a"""
-        count = engine.table("new_edges", f"SELECT s, r, o FROM ({forward}) f ANTI JOIN {EDGES} USING (s, r, o)")
+        count = engine.table(NEW_EDGES, f"SELECT s, r, o FROM ({forward}) f ANTI JOIN {EDGES} USING (s, r, o)")
         if count:
-            engine.insert(EDGES, f"SELECT s, r, o, {origin} FROM new_edges")
-            roles = [role for (role,) in engine.rows("SELECT DISTINCT r FROM new_edges")]
+            engine.insert(EDGES, f"SELECT s, r, o, {origin} FROM {NEW_EDGES}")
+            roles = [role for (role,) in engine.rows(f"SELECT DISTINCT r FROM {NEW_EDGES}")]
             ends = ((role, self.feature(role, True), self.feature(inverse(role), True)) for role in roles)
             self.written_roles.update(roles)
             self.changed_roles.update(roles)
             engine.put("ends", "r, at_s, at_o", ends)
             self._abstraction.tell(
-                "SELECT s AS x, at_s AS feature FROM new_edges JOIN ends USING (r) "
-                "UNION ALL SELECT DISTINCT o, at_o FROM new_edges JOIN ends USING (r)"
+                f"SELECT s AS x, at_s AS feature FROM {NEW_EDGES} JOIN ends USING (r) "
+                f"UNION ALL SELECT DISTINCT o, at_o FROM {NEW_EDGES} JOIN ends USING (r)"
             )
-            self._tell_loops("new_edges")
+            self._tell_loops(NEW_EDGES)
+            self.fresh.note_edges(NEW_EDGES, roles)
             self.derived += count
         return count
 
@@ -75,6 +82,23 @@ class Edges:
             self._engine.put("values_told", "x, feature", ((ids(t), feature(atoms(value_of(t)))) for t in literals))
             self._abstraction.tell("SELECT x, feature FROM values_told")
 
+    def add_values(self, select: str) -> None:
+        """Make the literals (id, text, atoms) of a step known."""
+        self._engine.table("made_values", f"SELECT DISTINCT id, text, atoms FROM ({select}) v")
+        self._graph.add_terms("made_values")
+        self._abstraction.tell(self.value_news("made_values", "id"))
+
+    def value_news(self, table: str, column: str) -> str:
+        """A step that tells each literal in a table its `atoms`, which are listed as text."""
+        engine, feature = self._engine, self._abstraction.feature
+        engine.table("profiles", f"SELECT atoms, min({column}) AS profile FROM {table} GROUP BY atoms")
+        profiles = engine.rows("SELECT profile, atoms FROM profiles")
+        features = ((profile, feature(map(int, atoms.split()))) for profile, atoms in profiles)
+        engine.put("profile_features", "profile, feature", features)
+        return f"""
+            SELECT {column} AS x, feature FROM {table}
+            JOIN profiles USING (atoms) JOIN profile_features USING (profile)"""
+
     def merge(self, merging: str) -> None:
         """Move the edges of each `x` of a table to its `representative`."""
         engine, merged = self._engine, f"SELECT x FROM {merging}"
@@ -84,6 +108,7 @@ class Edges:
         engine.delete(EDGES, ["s", "o"], merged)
         engine.insert(EDGES, "SELECT s, r, o, origin FROM rewritten")
         self._tell_loops("rewritten")
+        self.fresh.note_edges("rewritten")
 
     def feature(self, role: Role, new_neighbour: bool = False) -> int:
         """What it adds to a signature to have an edge of this role."""
@@ -107,10 +132,10 @@ class Edges:
             abstraction.tell(f"SELECT s AS x, feature FROM {edges} JOIN loop_features USING (r) WHERE s = o")
 
 
-def arcs(roles: Iterable[Role], where: str = "TRUE") -> str:
+def arcs(roles: Iterable[Role], where: str = "TRUE", edges: str = EDGES) -> str:
     """The edges of these roles as (x, role, y), turned round for an inverse."""
     roles = set(roles)
     forward, backward = (among("r", (role - turned for role in roles if role % 2 == turned)) for turned in (0, 1))
     return f"""(
-        SELECT s AS x, r AS role, o AS y FROM {EDGES} WHERE {forward} AND {where} UNION ALL
-        SELECT o AS x, r + 1 AS role, s AS y FROM {EDGES} WHERE {backward} AND {where}) arcs"""
+        SELECT s AS x, r AS role, o AS y FROM {edges} WHERE {forward} AND {where} UNION ALL
+        SELECT o AS x, r + 1 AS role, s AS y FROM {edges} WHERE {backward} AND {where}) arcs"""

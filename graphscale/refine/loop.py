@@ -13,6 +13,7 @@ from graphscale.refine.local import clashes
 from graphscale.refine.local.at_most import AtMost
 from graphscale.refine.local.equality import by_keys, by_nominals, merge
 from graphscale.refine.local.paths import find_cliques, follow_paths
+from graphscale.refine.local.swrl import Swrl
 from graphscale.refine.propagate import link, tell_neighbours, tell_nominals
 from graphscale.refine.state import Clash, State
 from graphscale.report import Round
@@ -29,6 +30,7 @@ class Loop:
     def __init__(self, state: State, facts: Facts) -> None:
         self.rounds: list[Round] = []
         self._state, self._facts = state, facts
+        self._swrl = Swrl(state, facts)
         self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if is_reported(term))
         self._memberships = 0 if state.resumed else -facts.class_assertions
         self._recorded = state.same.merged  # the facts that earlier rounds and loops have counted
@@ -50,12 +52,15 @@ class Loop:
         while True:
             if news and (moves := abstraction.refine(news)):
                 self._inspect(moves)
+                state.edges.fresh.note_moves(moves)
                 tell_neighbours(abstraction, moves)
                 link(state.graph, state.clauses, state.edges, state.same, moves)
                 tell_nominals(state.clauses, state.prover, abstraction, state.same, moves)
             streak = streak + 1 if abstraction.has_news else 0
             if streak % _ROUNDS_BEFORE_LEAP == 0 and streak.bit_count() == 1:
                 leap(abstraction, _PROOFS_A_ROUND * streak)
+            if not abstraction.has_news:
+                self._swrl.apply()
             if not abstraction.has_news:
                 self._derive_locally()
             self._record(time.perf_counter() - start)
@@ -80,7 +85,7 @@ class Loop:
         """What no star can see. These steps read whole tables, so they wait until the stars have nothing to add."""
         _, clauses, automaton, prover, abstraction, edges, same, doubts, _ = self._state
         at_most = AtMost(clauses, abstraction, edges, doubts)
-        equalities = [*filter(None, [self._same_as]), *at_most.equalities()]
+        equalities = [*filter(None, [self._same_as]), *self._swrl.equalities(), *at_most.equalities()]
         equalities += [*by_nominals(clauses, abstraction, same), *by_keys(clauses, abstraction, edges)]
         self._same_as = None
         if not merge(abstraction, edges, same, equalities):

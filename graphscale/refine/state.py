@@ -6,6 +6,7 @@ from graphscale.abstraction.grouping import Abstraction
 from graphscale.ontology.axioms import Axiom, Gap
 from graphscale.prover.base import Prover
 from graphscale.refine.edges import Edges
+from graphscale.refine.fresh import Fresh
 from graphscale.refine.representatives import Representatives
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.path_automaton import PathAutomaton
@@ -35,6 +36,6 @@ class State(NamedTuple):
     @classmethod
     def start(cls, graph: Graph, clauses: Clauses, prover: Prover, resumed: bool = False) -> Self:
         abstraction = Abstraction(graph.engine, prover.prove, resumed)
-        edges = Edges(graph, clauses, abstraction, prover.literals)
+        edges = Edges(graph, clauses, abstraction, prover.literals, Fresh(graph.engine, clauses, resumed))
         same = Representatives(graph, clauses, resumed)
         return cls(graph, clauses, PathAutomaton(clauses), prover, abstraction, edges, same, {}, resumed)

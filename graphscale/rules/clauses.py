@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
 
-from graphscale.ontology.axioms import Axiom, Gap
+from graphscale.ontology.axioms import Axiom, Gap, Variable
+from graphscale.ontology.conditions import Condition
 from graphscale.ontology.expressions import Expression
 from graphscale.rules.automata import Automata
 from graphscale.rules.roles import Role, Roles, inverse
@@ -52,6 +53,40 @@ class Key(NamedTuple):
     named_only: bool
 
 
+class Pattern(NamedTuple):
+    """An atom of one numbered variable, or a role between two."""
+
+    number: Atom | Role
+    ends: tuple[int, ...]
+
+
+class Calculation(NamedTuple):
+    """Conditions on values that share variables. They are solved together."""
+
+    conditions: tuple[Condition, ...]
+    refuted: Condition | None  # it must then fail
+    inputs: dict[Variable, int]  # what the patterns bind
+    outputs: dict[Variable, int]  # what the head needs
+
+
+class Join(NamedTuple):
+    """A SWRL rule. Variable 0 is an individual."""
+
+    axiom: Axiom
+    body: tuple[Pattern, ...]
+    different: tuple[tuple[int, ...], ...]  # pairs of variables in the body
+    calculations: tuple[Calculation, ...]
+    head: tuple[Pattern, ...]
+    same: tuple[tuple[int, ...], ...]  # pairs of variables in the head
+    doubt: Atom  # where a calculation is undecided
+
+    def memberships(self) -> list[Pattern]:
+        return [pattern for pattern in self.head if len(pattern.ends) == 1]
+
+    def edges(self) -> list[Pattern]:
+        return [pattern for pattern in self.head if len(pattern.ends) == 2]
+
+
 class Clauses:
     def __init__(self) -> None:
         self.atom = count(UNREAD + 1).__next__
@@ -76,6 +111,7 @@ class Clauses:
         self.required: dict[Atom, tuple[DataRange, Atom, Atom]] = {}  # the value lies in the range; clash, doubt
         self.tested: dict[Atom, tuple[DataRange, Atom]] = {}  # it matters whether the value lies in the range; doubt
         self.compared: dict[Atom, Atom] = {}  # it matters which other values it equals; doubt
+        self.chosen: dict[Atom, Atom] = {}  # if it only must exist, it matters which value it is; doubt
         self.literals: set[str] = set()  # as the ontology spells them
 
         self.disjoint_roles: list[tuple[tuple[Role, ...], Atom]] = []
@@ -84,6 +120,8 @@ class Clauses:
         self.assertions: set[tuple[str, Atom]] = set()
         self.different: list[tuple[tuple[str, ...], Atom]] = []
         self.denied: list[tuple[str, Role, str, Atom]] = []
+        self.joins: list[Join] = []
+        self.differing: list[Role] = []  # those that stand for differentFrom in the heads of joins
 
         self.unnamed_roles: set[Role] = set()  # those that an individual outside the data may have
         self.first_inert = self.active_roles = 0  # from these on, atoms and roles are in no clause
@@ -102,6 +140,7 @@ class Clauses:
             [[item for item in index.items() if item[1]] for index in indexes],
             (self.nominals, self.loops, self.required, self.tested, self.compared, sorted(self.assertions)),
             (self.disjoint_roles, self.keys, self.different, self.denied, self.first_inert),
+            (self.chosen, [join[1:] for join in self.joins]),
         ]
 
     def imply(self, body: Iterable[Atom], head: Atom) -> None:
@@ -142,4 +181,6 @@ class Clauses:
             *(role for key in self.keys for role in key.roles),
             *(role for _, role, _, _ in self.denied),
             *self.tested_loops,
+            *(role for join in self.joins for role, ends in join.body if len(ends) == 2),
+            *(role for join in self.joins for role, _ in join.edges() if self.roles.property(role).data),
         }

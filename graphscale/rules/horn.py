@@ -5,7 +5,7 @@ Expressions here are in negation normal form. Rules can recognise a body, and ca
 
 from collections.abc import Iterator
 
-from graphscale.ontology.axioms import Axiom, DisjointClasses, Gap, HasKey, SubClassOf
+from graphscale.ontology.axioms import Axiom, ClassAtom, DisjointClasses, Gap, HasKey, Rule, SubClassOf
 from graphscale.ontology.expressions import (
     BOTTOM,
     TOP,
@@ -59,7 +59,7 @@ def gaps_of(axiom: Axiom) -> Iterator[Gap]:
     """The gap that an axiom leaves if it is not Horn."""
     reasons: list[str] = []
     kept: list[tuple[Expression, Expression]] = []
-    disjoint: list[Axiom] = []
+    others: list[Axiom | str] = []
     for statement in axiom.statements:
         if isinstance(statement, SubClassOf):
             kept += (_weakened(sub, sup, reasons) for sub, sup in statement.parts)
@@ -68,12 +68,17 @@ def gaps_of(axiom: Axiom) -> Iterator[Gap]:
             if len(horn) < len(statement.classes):
                 reasons.append("membership of one of the disjoint classes needs case analysis")
             if len(horn) > 1:
-                disjoint.append(Axiom("DisjointClasses: {}", (horn,), ()))
+                others.append(Axiom("DisjointClasses: {}", (horn,), ()))
         elif isinstance(statement, HasKey) and not is_body(nnf(statement.owner)):
             reasons.append("membership of the key's class needs case analysis")
+        elif isinstance(statement, Rule):
+            for atoms, check in ((statement.body, _as_body), (statement.head, _as_head)):
+                for expression in (nnf(atom.expression) for atom in atoms if isinstance(atom, ClassAtom)):
+                    check(expression, reasons)
+            others.append("what follows from it without case analysis")
     if reasons:
         inclusions = (_inclusion(sub, sup) for sub, sup in kept if sub != BOTTOM and sup != TOP)
-        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), (*inclusions, *disjoint))
+        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), (*inclusions, *others))
 
 
 def _weakened(sub: Expression, sup: Expression, reasons: list[str]) -> tuple[Expression, Expression]:

@@ -12,6 +12,7 @@ from graphscale.ontology.axioms import (
     HasKey,
     NegativeAssertion,
     Ontology,
+    Rule,
     Statement,
     SubClassOf,
     SubPropertyOf,
@@ -40,13 +41,14 @@ from graphscale.rdf.vocabulary import OWL
 from graphscale.rules import horn
 from graphscale.rules.chains import unfold_chains
 from graphscale.rules.clauses import LITERAL, THING, AtMostOne, Atom, Clauses, DataRange, Existential, Key
+from graphscale.rules.joins import add_rule
 from graphscale.rules.roles import Role, inverse
 
 Body = tuple[Atom, ...]
 
 _WIDEST_CHOICE = 8  # a clause with n alternatives gives n rules of n atoms each
 _UNDECIDED = (
-    "it needs the value of a literal that is ill-typed or outside OWL 2's datatypes, "
+    "it needs the value of a literal that is ill-typed or of an unknown datatype, "
     "a facet that is not decided, or case analysis over data values"
 )
 
@@ -124,6 +126,8 @@ class _Normaliser:
             case NegativeAssertion(subject, property, target):
                 clauses.assertions.update([(subject, THING), (target, THING)])
                 clauses.denied.append((subject, self.role(property), target, self.clash(self.axiom)))
+            case Rule():
+                add_rule(statement, self)
 
     def include(self, sub: Expression, sup: Expression) -> None:
         if not horn.is_body(sub):
@@ -245,6 +249,11 @@ class _Normaliser:
     def compared(self, property: Property) -> Role:
         if property.data:
             self.clauses.compared[self.mark(property)] = self.doubt(self.axiom)
+        return self.role(property)
+
+    def chosen(self, property: Property) -> Role:
+        if property.data:
+            self.clauses.chosen[self.mark(property)] = self.doubt(self.axiom)
         return self.role(property)
 
     def mark(self, property: Property) -> Atom:

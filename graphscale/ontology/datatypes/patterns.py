@@ -4,6 +4,7 @@ import re
 import string
 import sys
 import unicodedata
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import groupby
 from random import Random
@@ -26,6 +27,25 @@ def compile_pattern(pattern: str) -> re.Pattern[str] | None:
     """
     try:
         return re.compile("".join(_parts(pattern)))
+    except (re.error, LookupError, OverflowError, RecursionError):
+        return None
+
+
+@lru_cache(maxsize=1024)
+def compile_search(pattern: str, flags: str = "") -> re.Pattern[str] | None:
+    r"""A pattern of XPath, which adds anchors, back references, reluctant quantifiers and flags.
+
+    >>> compile_search(r"^(a.+?)-\1$", "i").search("Abc-abc")[1]
+    'Abc'
+    """
+    if not set(flags) <= set("smix"):
+        return None
+    own = {"^": "(?m:^)", "$": "(?m:$)"} if "m" in flags else {"^": r"\A", "$": r"\Z"}
+    own |= {f"\\{group}": f"(?:\\{group})" for group in range(1, 10)} | {"?": "?", r"\$": r"\$"}
+    own |= {".": "(?s:.)"} if "s" in flags else {}
+    own |= dict.fromkeys(" \t\n\r" if "x" in flags else "", "")
+    try:
+        return re.compile("".join(_parts(pattern, own)), re.IGNORECASE if "i" in flags else 0)
     except (re.error, LookupError, OverflowError, RecursionError):
         return None
 
@@ -64,11 +84,15 @@ def _repeats(token: str) -> bool:
     return token in "?*+" or (token[0] == "{" and len(token) > 1)
 
 
-def _parts(pattern: str) -> list[str]:
-    """Each is a bracket, a bar, a quantifier, or an expression for one character."""
-    tokens, parts, can_repeat = _TOKEN.findall(pattern)[::-1], [], False
+def _parts(pattern: str, own: Mapping[str, str] | None = None) -> list[str]:
+    """Each is a bracket, a bar, a quantifier, or an expression for one character. A dialect has its `own` tokens."""
+    tokens, parts, can_repeat = _TOKEN.findall(pattern)[::-1], list[str](), False
     while tokens:
         token = tokens.pop()
+        if own and token in own and (token != "?" or parts[-1] != "(" or tokens[-1] == ":"):
+            parts.append(own[token])
+            can_repeat = can_repeat or token in (".", r"\$") or token[-1].isdigit()
+            continue
         if _repeats(token) and not can_repeat:
             raise re.error("Python would read `*?` or `(?` as something of its own")
         can_repeat = not _repeats(token) and token not in "(|"

@@ -7,10 +7,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from graphscale.ontology.datatypes.patterns import compile_pattern
+from graphscale.ontology.datatypes.times import ZONE_SPAN, lengths
 from graphscale.ontology.datatypes.values import (
     DATETIME,
     DOUBLE,
+    DURATION,
     FLOAT,
+    INSTANTS,
     INTEGERS,
     NUMBER,
     OPAQUE,
@@ -28,7 +31,6 @@ from graphscale.rdf.vocabulary import OWL, RDF, RDFS, XSD
 
 Verdict = bool | None
 
-ZONE_SPAN = 14 * 3600  # a time without a zone may be this far from UTC
 _BOUNDS = {
     XSD.minInclusive: operator.ge,
     XSD.minExclusive: operator.gt,
@@ -44,7 +46,7 @@ class Sample(NamedTuple):
     value: Value
     size: float = 1
     irrational: bool = False  # it stands for the irrational numbers around it
-    arbitrary: bool = False  # it stands for texts of any length and content that no enumeration lists
+    arbitrary: bool = False  # it stands for values of any length and content that no enumeration lists
 
 
 def contains(data_range: Expression, sample: Sample) -> Verdict:
@@ -103,6 +105,8 @@ def _in_datatype(datatype: str, sample: Sample) -> Verdict:
         if datatype in STRINGS:
             return not key[1] and (datatype == XSD.string or bool(re.fullmatch(STRINGS[datatype], key[0])))
         return datatype == RDF.PlainLiteral or (datatype == RDF.langString and bool(key[1]))
+    if space == DURATION and datatype in (XSD.yearMonthDuration, XSD.dayTimeDuration):
+        return not key[datatype == XSD.yearMonthDuration]
     return bool(space == datatype) or (space == DATETIME and datatype == XSD.dateTimeStamp and key[1] is not None)
 
 
@@ -111,7 +115,7 @@ def _meets(facet: str, literal: str, sample: Sample) -> Verdict:
     if OPAQUE in (space, bound.space) or sample.arbitrary:
         return None
     if facet in _BOUNDS:
-        return _compare(_BOUNDS[facet], sample.value, bound)
+        return compare(_BOUNDS[facet], sample.value, bound)
     content = key[0] if space == TEXT else key
     if facet in _LENGTHS and bound.space == NUMBER and isinstance(content, str | bytes):
         return bool(_LENGTHS[facet](len(content), bound.key))
@@ -124,15 +128,21 @@ def _meets(facet: str, literal: str, sample: Sample) -> Verdict:
     return None
 
 
-def _compare(holds: Callable[[Any, Any], bool], value: Value, bound: Value) -> Verdict:
+def compare(holds: Callable[[Any, Any], bool], value: Value, bound: Value) -> Verdict:
+    """None unless both are of one ordered space. False where that order is partial and does not relate them."""
     if value.space != bound.space:
         return None
     if value.space == NUMBER:
         return holds(value.key, bound.key)
     if value.space in (FLOAT, DOUBLE):
         return holds(as_float(value), as_float(bound))
-    if value.space == DATETIME:
+    if value.space in INSTANTS:
         (time, zone), (limit, limit_zone) = value.key, bound.key
         comparable = (zone is None) == (limit_zone is None) or abs(time - limit) > ZONE_SPAN
         return comparable and holds(time, limit)
+    if value.space == DURATION:
+        orders = {
+            (one > other) - (one < other) for one, other in zip(*map(lengths, (value.key, bound.key)), strict=True)
+        }
+        return len(orders) == 1 and holds(orders.pop(), 0)
     return None

@@ -11,12 +11,14 @@ from fractions import Fraction
 from itertools import pairwise
 
 from graphscale.ontology.datatypes.patterns import examples
-from graphscale.ontology.datatypes.ranges import ZONE_SPAN, Sample
+from graphscale.ontology.datatypes.ranges import Sample
+from graphscale.ontology.datatypes.time_samples import durations, instants
 from graphscale.ontology.datatypes.values import (
     BOOLEAN,
-    DATETIME,
     DOUBLE,
+    DURATION,
     FLOAT,
+    INSTANTS,
     INTEGERS,
     NUMBER,
     OPAQUE,
@@ -30,7 +32,6 @@ from graphscale.ontology.expressions import And, Datatype, Expression, Not, OneO
 from graphscale.rdf.vocabulary import RDF, XSD
 
 _LONGEST = 100_000
-_ZONES = range(-14 * 60, 14 * 60 + 1)
 # One text for each step of the hierarchy from xsd:string down to xsd:language, and one with a language tag.
 _TEXTS = (("\t", ""), (" ", ""), ("a b", ""), ("1", ""), (":", ""), ("_", ""), ("a", ""), ("", "en"))
 
@@ -40,7 +41,9 @@ def samples(data_ranges: Iterable[Expression]) -> list[Sample]:
     for data_range in data_ranges:
         for space, key in map(value_of, literals_in(data_range)):
             constants[space].add(key)
-    found = [*_numbers(constants.pop(NUMBER, set())), *_times(constants.pop(DATETIME, set()))]
+    found = [*_numbers(constants.pop(NUMBER, set())), *durations(constants.pop(DURATION, set()))]
+    for space in sorted(INSTANTS):
+        found += instants(space, constants.pop(space, set()))
     for space in (FLOAT, DOUBLE):
         found += _floats(space, constants.pop(space, set()))
     constants[BOOLEAN] = {False, True}
@@ -110,14 +113,3 @@ def _floats(space: str, constants: set[int | None]) -> Iterator[Sample]:
     points = sorted(point for point in constants | special if point is not None)
     yield from (Sample(Value(space, point)) for point in (*points, None))
     yield from (Sample(Value(space, low + 1), high - low - 1) for low, high in pairwise(points) if high - low > 1)
-
-
-def _times(constants: set[tuple[Fraction, int | None]]) -> Iterator[Sample]:
-    points = sorted({time + shift for time, _ in constants for shift in (-ZONE_SPAN, 0, ZONE_SPAN)} or {Fraction(0)})
-    for point in points:
-        listed = {zone for time, zone in constants if time == point and zone is not None}
-        yield from (Sample(Value(DATETIME, (point, zone))) for zone in (None, *sorted(listed)))
-        if unlisted := [zone for zone in _ZONES if zone not in listed]:
-            yield Sample(Value(DATETIME, (point, unlisted[0])), len(unlisted))
-    for low, high in pairwise([points[0] - 2, *points, points[-1] + 2]):
-        yield from (Sample(Value(DATETIME, ((low + high) / 2, zone)), math.inf) for zone in (None, 0))

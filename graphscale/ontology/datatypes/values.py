@@ -1,14 +1,14 @@
-"""Literals as values of the OWL 2 datatype map, so that "1"^^xsd:int and "01"^^xsd:integer are one."""
+"""Literals as values, so that "1"^^xsd:int and "01"^^xsd:integer are one: OWL 2's datatypes, dates and durations."""
 
 import base64
 import math
 import re
 import struct
 from collections.abc import Callable
-from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from graphscale.ontology.datatypes import times
 from graphscale.rdf.terms import Literal, parse_literal
 from graphscale.rdf.vocabulary import OWL, RDF, XSD
 
@@ -17,7 +17,8 @@ class Value(NamedTuple):
     """Two literals have the same value exactly if these are equal. The spaces are disjoint, except for `OPAQUE`.
 
     Keys: a Fraction for `NUMBER`; the position among all its numbers for `FLOAT` and `DOUBLE`, or None for NaN;
-    (seconds in UTC, zone in minutes or None) for `DATETIME`; (text, language) for `TEXT`; the term for `OPAQUE`.
+    an `Instant` for the `INSTANTS`; (months, seconds) for `DURATION`; (text, language) for `TEXT`; the term
+    for `OPAQUE`.
     """
 
     space: str
@@ -25,6 +26,10 @@ class Value(NamedTuple):
 
 
 NUMBER, FLOAT, DOUBLE, BOOLEAN, DATETIME, TEXT = OWL.real, XSD.float, XSD.double, XSD.boolean, XSD.dateTime, XSD.string
+DURATION = XSD.duration
+INSTANTS = frozenset(times.SHAPES)  # xsd:dateTime, xsd:date, xsd:time, xsd:gYear and its kin, each a space of its own
+DURATIONS = frozenset({DURATION, XSD.yearMonthDuration, XSD.dayTimeDuration})
+BEYOND_OWL = INSTANTS - {DATETIME} | DURATIONS  # the datatypes that OWL 2 reasoners need not know
 OPAQUE = "opaque"  # ill-typed, or of a datatype outside the map: all we know is that it equals itself
 
 INTEGERS: dict[str, tuple[float, float]] = {
@@ -55,10 +60,7 @@ STRINGS = {
 }
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-_DATETIME = (
-    r"(-?[0-9]{4,})-([0-9]{2})-([0-9]{2})T([0-9]{2}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)(Z|[+-][0-9]{2}:[0-5][0-9])?"
-)
-_DAYS_IN_400_YEARS = 146_097
+_SPACE = " \t\r\n"
 _PACKING = {FLOAT: (">f", 31), DOUBLE: (">d", 63)}
 
 
@@ -82,7 +84,7 @@ def is_known_datatype(term: str) -> bool:
 
 
 def _match(pattern: str, lexical: str) -> re.Match[str]:
-    if match := re.fullmatch(pattern, lexical.strip(" \t\r\n")):
+    if match := re.fullmatch(pattern, lexical.strip(_SPACE)):
         return match
     raise ValueError(lexical)
 
@@ -96,14 +98,18 @@ def _integer(lexical: str, datatype: str) -> Value:
 
 def _floating(lexical: str, datatype: str) -> Value:
     text = _match(rf"{_DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN", lexical)[0]
-    if text == "NaN":
-        return Value(datatype, None)
-    layout, sign = _PACKING[datatype]
+    return of_float(float(text), datatype)
+
+
+def of_float(number: float, space: str) -> Value:
+    if math.isnan(number):
+        return Value(space, None)
+    layout, sign = _PACKING[space]
     try:
-        bits = int.from_bytes(struct.pack(layout, float(text)))
+        bits = int.from_bytes(struct.pack(layout, number))
     except OverflowError:
-        bits = int.from_bytes(struct.pack(layout, math.copysign(math.inf, float(text))))
-    return Value(datatype, -1 - (bits ^ 1 << sign) if bits >> sign else bits)
+        bits = int.from_bytes(struct.pack(layout, math.copysign(math.inf, number)))
+    return Value(space, -1 - (bits ^ 1 << sign) if bits >> sign else bits)
 
 
 def as_float(value: Value) -> float:
@@ -114,16 +120,12 @@ def as_float(value: Value) -> float:
     return float(struct.unpack(layout, bits.to_bytes((sign + 1) // 8))[0])
 
 
-def _datetime(lexical: str, datatype: str) -> Value:
-    *fields, second, zone = _match(_DATETIME, lexical).groups()
-    year, month, day, hour, minute = map(int, fields)
-    time = hour * 3600 + minute * 60 + Fraction(second)
-    offset = None if zone is None else 0 if zone == "Z" else int(zone[:3]) * 60 + int(zone[0] + zone[4:])
-    if time > 86_400 or abs(offset or 0) > 14 * 60 or (offset is None and datatype == XSD.dateTimeStamp):
+def _instant(lexical: str, datatype: str) -> Value:
+    space = DATETIME if datatype == XSD.dateTimeStamp else datatype
+    key = times.parse_instant(lexical.strip(_SPACE), space)
+    if key[1] is None and datatype == XSD.dateTimeStamp:
         raise ValueError(lexical)
-    # The calendar repeats every 400 years, and Python's starts at year 1.
-    days = date(year % 400 + 400, month, day).toordinal() + (year // 400 - 1) * _DAYS_IN_400_YEARS
-    return Value(DATETIME, (days * 86_400 + time - (offset or 0) * 60, offset))
+    return Value(space, key)
 
 
 def _string(lexical: str, datatype: str) -> Value:
@@ -152,7 +154,10 @@ _PARSERS: dict[str, Callable[[str, str], Value]] = {
     **dict.fromkeys(INTEGERS, _integer),
     **dict.fromkeys(STRINGS, _string),
     **dict.fromkeys(_PACKING, _floating),
-    **dict.fromkeys((XSD.dateTime, XSD.dateTimeStamp), _datetime),
+    **dict.fromkeys((*INSTANTS, XSD.dateTimeStamp), _instant),
+    **dict.fromkeys(
+        DURATIONS, lambda lexical, kind: Value(DURATION, times.parse_duration(lexical.strip(_SPACE), kind))
+    ),
     XSD.decimal: lambda lexical, _: Value(NUMBER, Fraction(_match(_DECIMAL, lexical)[0])),
     OWL.rational: lambda lexical, _: Value(NUMBER, Fraction(_match(r"[+-]?[0-9]+/[0-9]+", lexical)[0])),
     XSD.boolean: lambda lexical, _: Value(BOOLEAN, _match("true|false|1|0", lexical)[0] in ("true", "1")),
@@ -178,11 +183,13 @@ def spell(value: Value) -> str:
     if space == NUMBER:
         if key.denominator == 1:
             return Literal(str(key), XSD.integer).term()
-        return (Literal(_digits(key), XSD.decimal) if is_decimal(key) else Literal(str(key), OWL.rational)).term()
+        return (Literal(times.digits(key), XSD.decimal) if is_decimal(key) else Literal(str(key), OWL.rational)).term()
     if space in _PACKING:
         text = repr(as_float(value)).upper().replace("NAN", "NaN")
-    elif space == DATETIME:
-        text = _spell_datetime(*key)
+    elif space in INSTANTS:
+        text = times.spell_instant(key, space)
+    elif space == DURATION:
+        text = times.spell_duration(key)
     elif isinstance(key, bytes):
         text = key.hex().upper() if space == XSD.hexBinary else base64.b64encode(key).decode()
     else:
@@ -190,22 +197,5 @@ def spell(value: Value) -> str:
     return Literal(text, space).term()
 
 
-def is_decimal(number: Fraction) -> bool:
+def is_decimal(number: int | Fraction) -> bool:
     return pow(10, number.denominator.bit_length(), number.denominator) == 0
-
-
-def _digits(number: Fraction) -> str:
-    places = number.denominator.bit_length()
-    whole, part = divmod(int(abs(number) * 10**places), 10**places)
-    return f"{'-' if number < 0 else ''}{whole}.{part:0{places}}".rstrip("0").rstrip(".")
-
-
-def _spell_datetime(seconds: Fraction, offset: int | None) -> str:
-    minutes, second = divmod(seconds + (offset or 0) * 60, 60)
-    days, minute = divmod(minutes, 24 * 60)
-    cycles, rest = divmod(days - 1, _DAYS_IN_400_YEARS)
-    day = date.fromordinal(rest + 1)
-    year = day.year + 400 * cycles
-    zone = "" if offset is None else f"{'-' if offset < 0 else '+'}{abs(offset) // 60:02}:{abs(offset) % 60:02}"
-    clock = f"{minute // 60:02}:{minute % 60:02}:{'0' * (second < 10)}{_digits(second)}"
-    return f"{'-' * (year < 0)}{abs(year):04}-{day.month:02}-{day.day:02}T{clock}{zone.replace('+00:00', 'Z')}"
