@@ -1,6 +1,8 @@
 """The embedded engine."""
 
 import logging
+import os
+import re
 import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -12,6 +14,8 @@ import duckdb
 import pyarrow as pa
 
 from graphscale.engine.base import Engine
+from graphscale.engine.file_lock import FileLock
+from graphscale.engine.table import Table
 from graphscale.errors import GraphscaleError
 
 log = logging.getLogger(__name__)
@@ -20,6 +24,7 @@ _BATCH = 1 << 16
 # The rest of a memory limit is left to Python, Arrow and DuckDB's own unaccounted buffers.
 _ENGINE_SHARE = 0.65
 _MEMORY_A_THREAD = 128 << 20
+_IN_USE = re.compile(r"IO Error: Could not set lock|Resource In Use|.*(used by another process|is already open in)")
 
 
 class _Stream:
@@ -50,6 +55,8 @@ class DuckDBEngine(Engine):
         self._run(self._settings)
         self._home = "memory"  # the database of the tables that last
         self._lasting: Collection[str] | None = None  # their names, during a transaction
+        self._lock: FileLock | None = None
+        self._stand_ins: list[Table] = []  # empty and in memory, for tables that the file lacks
         self.is_writable = True
         if memory_limit:
             threads = self.value("SELECT current_setting('threads')")
@@ -106,7 +113,8 @@ class DuckDBEngine(Engine):
             yield from cursor.sql(select).to_arrow_reader(_BATCH)
 
     def drop(self, *names: str) -> None:
-        self._run("; ".join(f"DROP TABLE IF EXISTS {self._place(name)}" for name in names))
+        if names:
+            self._run("; ".join(f"DROP TABLE IF EXISTS {self._place(name)}" for name in names))
 
     def joined(self, text: str, separator: str = " ") -> str:
         return f"array_to_string(list_sort(list({text})), '{separator}')"
@@ -116,7 +124,7 @@ class DuckDBEngine(Engine):
 
     def save(self, path: Path, tables: Mapping[str, str]) -> None:
         """Write tables to a new file, each sorted by the given columns."""
-        self._run(f"ATTACH {_quoted(path)} AS draft (TYPE duckdb)")
+        self._run(f"ATTACH {self._spelt(path)} AS draft (TYPE duckdb)")
         try:
             for name, order in tables.items():
                 self._run(f"CREATE TABLE draft.{name} AS SELECT * FROM {name} ORDER BY {order}")
@@ -127,38 +135,67 @@ class DuckDBEngine(Engine):
             raise
         self._run("DETACH draft")
 
-    def attach(self, path: Path, writable: bool) -> None:
-        """Find in this file the tables that are not in memory. Only a transaction changes them."""
+    def attach(self, path: Path, writable: bool, optional: Collection[Table] = ()) -> None:
+        """Find in this file the tables that are not in memory. Only a transaction changes them.
+
+        Any `optional` table that the file lacks is empty, and the first transaction adds it to the file.
+        """
         attached = self._home == "kept"
-        self._run("SET search_path = 'memory.main'; DETACH DATABASE IF EXISTS kept")
-        self._home = "memory"
+        self._detach()
         try:
-            self._run(f"ATTACH {_quoted(path)} AS kept (TYPE duckdb, READ_ONLY {not writable})")
-        except GraphscaleError as error:
+            self._run(f"ATTACH {self._spelt(path)} AS kept (TYPE duckdb, READ_ONLY {not writable})")
+            self._lock = FileLock(path, exclusive=writable)
+            present = self._run("SELECT table_name FROM duckdb_tables() WHERE database_name = 'kept'")
+        except (GraphscaleError, OSError) as error:
+            self._detach()
             if attached and writable:
-                self.attach(path, writable=False)
-            cause = str(error.__cause__).partition("\n")[0]
-            in_use = "lock" in cause or "already attached" in cause
-            raise GraphscaleError(f"{path}: {'is in use by another program' if in_use else cause}") from None
+                self.attach(path, False, optional)
+            raise GraphscaleError(f"{path}: {_why_unattached(error)}") from None
         self._settings = "SET enable_progress_bar = false; SET search_path = 'memory.main,kept.main'"
         self._run(self._settings)
         self._home, self.is_writable = "kept", writable
+        self._stand_ins = [table for table in optional if (table,) not in present]
+        self._create(self._stand_ins)
+
+    def _detach(self) -> None:
+        self._run("SET search_path = 'memory.main'; DETACH DATABASE IF EXISTS kept")
+        if self._lock:
+            self._lock.release()
+        self.drop(*self._stand_ins)
+        self._home, self._stand_ins = "memory", []
+
+    def _create(self, tables: Collection[Table]) -> None:
+        for table in tables:
+            kinds = ((name, "VARCHAR" if name == "text" else "BIGINT") for name in table.columns.split(", "))
+            self._run(f"CREATE TABLE {self._place(table)} ({', '.join(map(' '.join, kinds))})")
+
+    def _spelt(self, path: Path) -> str:
+        """DuckDB takes a backslash for a separator, and needs UTF-8. But it follows a link to any path."""
+        if os.sep == "/" and re.search(r"[\\\ud800-\udfff]", str(path)):
+            link = Path(self._spill.name, f"{os.urandom(8).hex()}.link")
+            link.symlink_to(path.absolute())
+            path = link
+        return "'" + str(path).replace("'", "''") + "'"
 
     @contextmanager
     def transaction(self, lasting: Collection[str]) -> Iterator[None]:
         """Change these tables all together or not at all. Any other table made meanwhile is gone at the end."""
+        self.drop(*self._stand_ins)
         self._run("BEGIN")
         self._lasting = lasting
         try:
+            self._create(self._stand_ins)
             yield
             self.drop(*(name for (name,) in self._run("SELECT table_name FROM duckdb_tables() WHERE temporary")))
             self._run("COMMIT")
+            self._stand_ins = []
         except BaseException:
             with suppress(GraphscaleError):
                 self._run("ROLLBACK")
             raise
         finally:
             self._lasting = None
+            self._create(self._stand_ins)
 
     def _place(self, name: str) -> str:
         if self._lasting is None:
@@ -167,6 +204,8 @@ class DuckDBEngine(Engine):
 
     def close(self) -> None:
         self._connection.close()
+        if self._lock:
+            self._lock.release()
         self._spill.cleanup()
 
     def _run(self, statement: str) -> list[tuple[Any, ...]]:
@@ -177,8 +216,21 @@ class DuckDBEngine(Engine):
         return rows
 
 
-def _quoted(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
+def _why_unattached(error: Exception) -> str:
+    if isinstance(error, OSError) and not isinstance(error, BlockingIOError):
+        return f"cannot be opened: {error.strerror}"
+    cause = _message(error.__cause__ or error)
+    if isinstance(error, BlockingIOError) or _IN_USE.match(cause):
+        return "is in use by another program"
+    if cause.startswith("IO Error: Cannot open file"):
+        return f"cannot be opened: {cause.rpartition(': ')[2]}"
+    return f"is damaged or cannot be read, and is left as it is ({cause})"
+
+
+def _message(error: BaseException) -> str:
+    """A message of DuckDB's that quotes a path in another encoding fails to become text itself."""
+    text = os.fsdecode(error.object) if isinstance(error, UnicodeDecodeError) else str(error)
+    return text.partition("\n")[0]
 
 
 @contextmanager
@@ -186,9 +238,9 @@ def _translated(statement: str) -> Iterator[None]:
     """Turn DuckDB's errors into ours."""
     try:
         yield
-    except (duckdb.Error, OSError, RuntimeError) as error:
-        cause = str(error).partition("\n")[0]
-        if "interrupted" in cause.lower():
+    except (duckdb.Error, OSError, RuntimeError, UnicodeDecodeError) as error:
+        cause = _message(error)
+        if "interrupted" in cause.lower() and not cause.startswith("IO Error"):  # which quotes a path
             raise (error.__cause__ or error.__context__ or KeyboardInterrupt()) from None
         if isinstance(error, duckdb.ConnectionException):
             raise GraphscaleError("the knowledge base is closed") from None

@@ -4,10 +4,26 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 
 from graphscale.engine import Engine
+from graphscale.engine.table import Table
+from graphscale.errors import GraphscaleError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.store.graph import Graph
-from graphscale.store.result import Result
+from graphscale.store.result import TABLES, Result
+
+# The version of what the file and Cassandra keep. So far a version only adds tables.
+FORMAT = 2
+
+_FIRST_TABLES = "terms triples individuals star_sizes star_classes aliases shared implied vocabulary nodes edges same"
+# A store of format 1 is read as if it had these, empty.
+LATER_TABLES = [table for table in TABLES if isinstance(table, Table) and table not in _FIRST_TABLES.split()]
+
+
+def check_format(version: int, store: object) -> None:
+    if version not in range(1, FORMAT + 1):
+        raise GraphscaleError(
+            f"{store}: has format {version} and this graphscale reads up to {FORMAT}; upgrade graphscale"
+        )
 
 
 class Store(ABC):

@@ -13,19 +13,25 @@ from graphscale.errors import GraphscaleError
 from graphscale.rdf import destination
 from graphscale.rdf.arrays import strings
 from graphscale.rdf.ids import Ids
-from graphscale.store.base import Store
-from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.base import FORMAT, LATER_TABLES, Store, check_format
+from graphscale.store.graph import ASSERTED, Graph
 from graphscale.store.result import TABLES, Result
-
-FORMAT = 1
 
 _MAGIC = slice(8, 12), b"DUCK"
 
 
 class FileStore(Store):
+    _held: DuckDBEngine | None = None  # the file as it was claimed
+
     @property
     def _path(self) -> Path:
         return Path(self.url).resolve()
+
+    @property
+    def _log(self) -> Path:
+        """Where DuckDB puts it: a question mark starts the parameters of a URL, it believes."""
+        before, mark, after = str(self._path).partition("?")
+        return Path(f"{before}.wal{mark}{after}")
 
     @contextmanager
     def claim(self, fresh: bool) -> Iterator[None]:
@@ -44,8 +50,9 @@ class FileStore(Store):
             engine.close()
 
     def load(self, engine: Engine, ids: Ids) -> Graph:
+        assert self._held
         kept = Result.restore(self._held, self._metadata(self._held)).graph
-        for table in (TERMS, TRIPLES):
+        for table in ASSERTED:
             engine.copy(table, self._held)
         return Graph(engine, kept.ids, kept.size, kept.provenance)
 
@@ -59,18 +66,19 @@ class FileStore(Store):
             _put_metadata(engine, result)
             with destination.draft_of(self.url) as draft:
                 engine.save(draft, {**TABLES, "graphscale": "format"})
-                # A log that a crash left behind belongs to the file that now goes.
-                if Path(f"{self._path}.wal").exists():
-                    self._settle()
+                self._let_go()
         finally:
             if engine is not source:
                 engine.close()
 
-    def _settle(self) -> None:
-        if self._path.exists():
-            self._held.attach(self._path, writable=True)
+    def _let_go(self) -> None:
+        """Of the file that now goes, since Windows replaces none that is open, and of the log that a crash left."""
+        log = self._log
+        if self._held:
+            if log.exists():  # folded in first, in case this run is killed too
+                self._held.attach(self._path, writable=True)
             self._held.close()
-        Path(f"{self._path}.wal").unlink(missing_ok=True)
+        log.unlink(missing_ok=True)
 
     def open(self) -> Result:
         engine, metadata = self._attach()
@@ -83,7 +91,9 @@ class FileStore(Store):
         engine = result.graph.engine
         assert isinstance(engine, DuckDBEngine)
         if not engine.is_writable:
-            engine.attach(self._path, writable=True)
+            if self._log.parent != self._path.parent:
+                raise GraphscaleError(f"{self.url}: DuckDB cannot change a file below a folder with ? in its name")
+            engine.attach(self._path, writable=True, optional=LATER_TABLES)
             files = result.graph.files
             result = Result.restore(engine, self._metadata(engine))
             result.graph.files = files
@@ -103,21 +113,21 @@ class FileStore(Store):
             raise GraphscaleError(f"{self.url}: is not a graphscale store, and is left as it is")
         engine = DuckDBEngine(self.options.memory_limit)
         try:
-            engine.attach(self._path, writable=False)
+            engine.attach(self._path, writable=False, optional=LATER_TABLES)
             return engine, self._metadata(engine)
         except BaseException:
             engine.close()
             raise
 
     def _metadata(self, engine: Engine) -> str:
+        columns = "SELECT column_name FROM duckdb_columns() WHERE database_name = 'kept' AND table_name = 'graphscale'"
         try:
-            [(version,)] = engine.rows("SELECT format FROM graphscale")
-        except (GraphscaleError, ValueError):
-            raise GraphscaleError(f"{self.url}: is not a graphscale store, and is left as it is") from None
-        if version != FORMAT:
-            raise GraphscaleError(
-                f"{self.url}: has format {version} and this graphscale reads {FORMAT}; upgrade graphscale"
-            )
+            versions = engine.rows("SELECT format FROM graphscale") if ("format",) in engine.rows(columns) else []
+        except GraphscaleError as error:
+            raise GraphscaleError(f"{self.url}: is damaged, and is left as it is ({error})") from None
+        if len(versions) != 1:
+            raise GraphscaleError(f"{self.url}: is not a graphscale store, and is left as it is")
+        check_format(versions[0][0], self.url)
         return str(engine.rows("SELECT metadata FROM graphscale")[0][0])
 
 

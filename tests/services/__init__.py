@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite(f"{__name__}.servers")  # other plugins import it before pytest does
+
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 THOROUGH = bool(os.environ.get("GRAPHSCALE_THOROUGH"))  # run all cases where CI has time for a sample
 

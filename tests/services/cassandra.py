@@ -34,9 +34,11 @@ _keyspaces = count()
 class Node(Server):
     """`settings` go into cassandra.yaml."""
 
-    def __init__(self, folder: Path, port: int | None = None, heap: str = "1g", **settings: object) -> None:
+    def __init__(
+        self, folder: Path, port: int | None = None, heap: str = "1g", address: str = "127.0.0.1", **settings: object
+    ) -> None:
         super().__init__(folder, port)
-        self._heap = heap
+        self._heap, self.address = heap, address
         seeds = {
             "class_name": "org.apache.cassandra.locator.SimpleSeedProvider",
             "parameters": [{"seeds": "127.0.0.1"}],
@@ -46,8 +48,8 @@ class Node(Server):
             "partitioner": "org.apache.cassandra.dht.Murmur3Partitioner",
             "endpoint_snitch": "SimpleSnitch",
             "num_tokens": 1,
-            "listen_address": "127.0.0.1",
-            "rpc_address": "127.0.0.1",
+            "listen_address": address,
+            "rpc_address": address,
             "storage_port": free_port(),
             "native_transport_port": self.port,
             "seed_provider": [seeds],

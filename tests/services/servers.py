@@ -71,6 +71,8 @@ def free_port() -> int:
 class Server:
     """Keeps its data and its log in `folder`, so it can be killed and started again."""
 
+    address = "127.0.0.1"
+
     def __init__(self, folder: Path, port: int | None = None) -> None:
         self.folder, self.port = folder, port or free_port()
 
@@ -79,7 +81,7 @@ class Server:
 
     def probe(self) -> None:
         """Raises OSError until the server is ready."""
-        socket.create_connection(("127.0.0.1", self.port)).close()
+        socket.create_connection((self.address, self.port)).close()
 
     def start(self) -> Self:
         command, log = self.command(), self.folder / "log.txt"

@@ -120,7 +120,7 @@ def test_a_result_is_replaced_only_on_request_and_only_by_a_whole_one(tmp_path, 
     [
         ("facts (name text PRIMARY KEY)", "not a graphscale store"),
         ("graphscale (name text PRIMARY KEY)", "not a graphscale store"),
-        ("graphscale (name text PRIMARY KEY) WITH comment = 'graphscale format 2'", "upgrade graphscale"),
+        ("graphscale (name text PRIMARY KEY) WITH comment = 'graphscale format 99'", "upgrade graphscale"),
     ],
 )
 def test_a_foreign_or_newer_keyspace_is_left_alone(cassandra_url, cql, pets, table, message):

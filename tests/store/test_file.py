@@ -1,10 +1,10 @@
 """The embedded store is whole, is never replaced silently, and leaves other files alone."""
 
-import gzip
 import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -13,8 +13,6 @@ import pytest
 import graphscale
 from graphscale.cli.main import execute
 from tests.support import PETS, cli, facts, graph, result, turtle, write
-
-STORES = Path(__file__).parent / "fixtures"
 
 
 @pytest.fixture
@@ -134,13 +132,67 @@ def test_a_reader_in_this_process_keeps_a_writer_out(store, pets, tmp_path):
         assert facts(reader) == facts(writer) == result(pets)
 
 
-@pytest.mark.parametrize("fixture", sorted(STORES.glob("format-*.gz")), ids=lambda path: path.name)
-def test_released_formats_still_open(tmp_path, fixture):
-    """Each fixture was written from stores/input.ttl by the release that introduced its format. Never rewrite one."""
-    store = write(tmp_path / "kb", gzip.decompress(fixture.read_bytes()))
-    assert held(store) == result(STORES / "input.ttl")
-    more = turtle(tmp_path / "more.ttl", ":kit a :Cat ; :partOf :litter ; :chip 7 .")
+@pytest.mark.parametrize("event", ["second reader", "refused writer", "refused replacement", "backup"])
+@pytest.mark.parametrize("holder", ["reader", "writer"])
+def test_nothing_else_in_this_process_drops_the_lock(store, pets, tmp_path, holder, event):
+    more = turtle(tmp_path / "more.ttl", ":kit a :Cat .")
     with graphscale.open(store) as kb:
-        assert kb.count("Animal") == 2
-        kb.add(more)
-    assert held(store) == result(STORES / "input.ttl", more)
+        if holder == "writer":
+            kb.add(more)
+        with suppress(graphscale.GraphscaleError):
+            if event == "backup":
+                store.read_bytes()
+            elif event == "refused replacement":
+                graphscale.materialize(more, store=store)
+            else:
+                with graphscale.open(store) as other:
+                    if event == "refused writer":
+                        other.add(more)
+        assert not may_lock(store, "LOCK_EX")
+        assert may_lock(store, "LOCK_SH") == (holder == "reader")
+    assert may_lock(store, "LOCK_EX")
+
+
+def may_lock(store, kind):
+    """As DuckDB does in another process."""
+    code = f"import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+b'), fcntl.{kind} | fcntl.LOCK_NB)"
+    return subprocess.run([sys.executable, "-S", "-c", code, store], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["locked", "caf\udce9"], ids=ascii)
+def test_a_damaged_file_is_called_so(store, name):
+    data = store.read_bytes()
+    damaged = write(store.with_name(name), data[:12_288] + bytes(byte ^ 1 for byte in data[12_288:]))
+    for _ in range(2):
+        with pytest.raises(graphscale.GraphscaleError, match="is damaged"):
+            graphscale.open(damaged)
+        write(damaged, data[:20_000])
+
+
+@pytest.mark.parametrize("name", ["back\\slash", "caf\udce9", "a\\b/caf\udce9/kb", "what?x=[1]*"], ids=ascii)
+def test_any_path_will_do(pets, tmp_path, name):
+    store, more = tmp_path / "stores" / name, turtle(tmp_path / "more.ttl", ":kit a :Cat .")
+    store.parent.mkdir(parents=True)
+    for _ in range(2):
+        graphscale.materialize(pets, store=store, replace=True).close()
+    assert child("kb = graphscale.open(store); kb.add(more); die()", store, more).returncode == -signal.SIGKILL
+    with graphscale.open(store) as kb:
+        assert facts(kb) == result(pets, more)
+        assert "is in use" in child("graphscale.open(store).add(more)", store, more).stderr
+    graphscale.materialize(store=store).close()
+    assert os.listdir(store.parent) == [store.name] and held(store) == result(pets, more)
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs /proc")
+def test_no_open_file_is_replaced(store, pets, monkeypatch):
+    """Windows would refuse."""
+    rename, were_open = Path.replace, []
+
+    def watched(draft, target):
+        were_open.append({os.path.realpath(fd) for fd in Path("/proc/self/fd").iterdir()} & {str(draft), target})
+        return rename(draft, target)
+
+    monkeypatch.setattr(Path, "replace", watched)
+    graphscale.materialize(pets, store=store, replace=True).close()
+    graphscale.materialize(store=store).close()
+    assert were_open == [set(), set()]

@@ -20,15 +20,15 @@ from graphscale.store.cassandra.schema import KEPT
 _BYTES_A_CHUNK = 4 << 20  # before compression
 _BYTES_A_SLICE = 512 << 10
 _SLICES_A_PAGE = 8
-_NUMBERS = ("n0", "n1", "n2")
+_NUMBERS = ("n0", "n1", "n2", "n3")
 _LEAST_TOKEN, _GREATEST_TOKEN = -(1 << 63), (1 << 63) - 1  # no key has the least
 
 
 class Extent(NamedTuple):
     """How much was written of a table. Whoever reads less knows that something is missing."""
 
-    rows: int
-    chunks: int
+    rows: int = 0
+    chunks: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,9 @@ class Chunks:
 
     def scan(self, engine: Engine, name: str, extent: Extent) -> None:
         """Fill a table by token range, so that each of the engine's tasks asks few nodes."""
+        if not extent.rows:  # which would cost a scan, and Spark a job
+            engine.load(name, pa.Table.from_batches([], _schema(name)))
+            return
         step = (1 << 64) // extent.chunks
         bounds = [*(_LEAST_TOKEN + n * step for n in range(extent.chunks)), _GREATEST_TOKEN]
         engine.produce(name, list(pairwise(bounds)), partial(self._scan, name), _schema(name))

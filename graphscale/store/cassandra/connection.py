@@ -1,6 +1,5 @@
 """Runs CQL, and tries again while Cassandra may only be busy. Every statement of ours is safe to repeat."""
 
-import ssl
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
@@ -15,6 +14,7 @@ from cassandra.protocol import ErrorMessage, RequestExecutionException
 from cassandra.query import BatchStatement, BatchType, tuple_factory
 
 from graphscale.errors import GraphscaleError
+from graphscale.store.cassandra import tls
 from graphscale.store.cassandra.address import Address
 
 Row = tuple[Any, ...]
@@ -46,12 +46,11 @@ class Connection:
                 protocol_version=4,
                 execution_profiles={EXEC_PROFILE_DEFAULT: profile},
                 auth_provider=PlainTextAuthProvider(address.user, address.password()) if address.user else None,
-                ssl_context=_tls(address) if address.tls else None,
-                ssl_options={"server_hostname": address.host} if address.tls else None,
                 reconnection_policy=ConstantReconnectionPolicy(1, max_attempts=None),
                 connect_timeout=30,
                 control_connection_timeout=30,
                 schema_metadata_enabled=False,
+                **(tls.settings(address) if address.tls else {}),
             )
             self._session = self._cluster.connect()
             self._cluster.refresh_keyspace_metadata(address.keyspace, max_schema_agreement_wait=0)  # for routing
@@ -126,17 +125,6 @@ class Connection:
 @cache
 def _of_this_process(address: Address) -> Connection:
     return Connection(address)
-
-
-def _tls(address: Address) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=address.ca_file)
-        if address.certificate_file:
-            context.load_cert_chain(address.certificate_file)
-    except OSError as error:
-        files = " or ".join(filter(None, (address.ca_file, address.certificate_file)))
-        raise GraphscaleError(f"{files}: cannot be used for TLS: {error.strerror}") from None
-    return context
 
 
 def _reason(error: BaseException) -> str:

@@ -44,7 +44,7 @@ class LazyEngine(DuckDBEngine):
         return super()._run(statement)
 
     def _provide(self, statement: str) -> None:
-        look_up = _LOOK_UP.fullmatch(statement.strip())
+        look_up = _LOOK_UP.fullmatch(" ".join(statement.split()))
         for name in self._absent.keys() & re.findall(r"\w+", statement):
             extent, whole = self._absent.pop(name), False
             try:

@@ -2,29 +2,21 @@
 
 import re
 
+from graphscale.engine.table import Table
 from graphscale.errors import GraphscaleError
+from graphscale.store.base import FORMAT, check_format
 from graphscale.store.cassandra.connection import Connection
-
-FORMAT = 1
+from graphscale.store.result import ALIASES, TABLES
 
 # The tables of a result that `chunks` keeps, with their columns. All but `text` are 64-bit integers.
-KEPT = {
-    "terms": ("id", "text"),
-    "triples": ("s", "p", "o"),
-    "individuals": ("x", "star"),
-    "star_sizes": ("star", "members"),
-    "star_classes": ("star", "class"),
-    "aliases": ("x", "representative"),
-    "shared": ("s", "p", "o"),
-    "implied": ("s", "p", "o"),
-    "vocabulary": ("id", "text"),
-}
+KEPT = {str(table): tuple(table.columns.split(", ")) for table in TABLES if isinstance(table, Table)}
+KEPT[ALIASES] = ("x", "representative")  # the first column spreads the rows
 # A key has at most 65,535 bytes. Longer terms are cut, and told apart by their ids.
 KEY_CHARACTERS = 8000
 
 # Its comment marks the keyspace as ours. Unlike a row, that comes into being together with the table.
-_STATE = f"""graphscale (name text PRIMARY KEY, generation uuid, buckets bigint, writer uuid, pulse bigint)
-    WITH comment = 'graphscale format {FORMAT}'"""
+_COMMENT = f"comment = 'graphscale format {FORMAT}'"
+_STATE = "graphscale (name text PRIMARY KEY, generation uuid, buckets bigint, writer uuid, pulse bigint)"
 # Each table's partition key, its clustering columns, and all columns but the generation.
 _DATA = {
     "chunks": ("generation, name, number", "slice", "name text, number bigint, slice int, data blob"),
@@ -51,8 +43,7 @@ def is_set_up(connection: Connection) -> bool:
     address = connection.address
     if not (mark := re.fullmatch(r"graphscale format (\d+)", tables.get("graphscale", ""))):
         raise GraphscaleError(f"{address}: is not a graphscale store, and is left as it is")
-    if int(mark[1]) != FORMAT:
-        raise GraphscaleError(f"{address}: has format {mark[1]} and this graphscale reads {FORMAT}; upgrade graphscale")
+    check_format(int(mark[1]), address)
     return True
 
 
@@ -69,7 +60,13 @@ def set_up(connection: Connection) -> None:
         factors = address.replication if ":" in address.replication else f"replication_factor:{address.replication}"
         replication = {"class": "NetworkTopologyStrategy", **dict(each.split(":") for each in factors.split(","))}
         connection.define(f"CREATE KEYSPACE IF NOT EXISTS {{keyspace}} WITH replication = {replication}")
-    connection.define(f"CREATE TABLE IF NOT EXISTS {{keyspace}}.{_STATE}")
+    connection.define(f"CREATE TABLE IF NOT EXISTS {{keyspace}}.{_STATE} WITH {_COMMENT}")
+
+
+def upgrade(connection: Connection) -> None:
+    """Keep out the releases that would pass over a part of the next generation. Any earlier one still reads."""
+    if _tables(connection)["graphscale"] != f"graphscale format {FORMAT}":
+        connection.define(f"ALTER TABLE {{keyspace}}.graphscale WITH {_COMMENT}")
 
 
 def create_data_tables(connection: Connection) -> None:

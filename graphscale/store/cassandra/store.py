@@ -12,14 +12,14 @@ from graphscale.engine import Engine
 from graphscale.errors import GraphscaleError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
-from graphscale.store.base import Store
+from graphscale.store.base import LATER_TABLES, Store
 from graphscale.store.cassandra import address, listings, schema
 from graphscale.store.cassandra.chunks import Chunks, Extent
 from graphscale.store.cassandra.connection import Connection
 from graphscale.store.cassandra.lazy import LazyEngine
 from graphscale.store.cassandra.lease import Lease, read_state
 from graphscale.store.export import announce_expansion
-from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.graph import ASSERTED, Graph
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class CassandraStore(Store):
 
     def load(self, engine: Engine, ids: Ids) -> Graph:
         chunks, extents, metadata = self._manifest(self._connection, self._finished)
-        for name in (TERMS, TRIPLES):
+        for name in ASSERTED:
             chunks.scan(engine, name, extents[name])
         return Result.restore(engine, metadata).graph
 
@@ -67,6 +67,7 @@ class CassandraStore(Store):
         listings.write_instances(connection, generation, result)
         metadata = json.loads(replace(result, checkpoint=None).metadata())
         chunks.put(*_MANIFEST, json.dumps({"tables": extents, "result": metadata}).encode())
+        schema.upgrade(connection)
         self._lease.publish(buckets)
         log.info("wrote to %s, %.2f s", self._address, time.perf_counter() - start)
         try:
@@ -92,7 +93,8 @@ class CassandraStore(Store):
             manifest = json.loads(chunks.get(*_MANIFEST))
         except ValueError:
             raise chunks.missing() from None
-        extents = {name: Extent(**extent) for name, extent in manifest["tables"].items()}
+        extents = {str(table): Extent() for table in LATER_TABLES}
+        extents |= {name: Extent(**extent) for name, extent in manifest["tables"].items()}
         return chunks, extents, json.dumps(manifest["result"])
 
     def _unfinished(self) -> GraphscaleError:
