@@ -15,7 +15,7 @@ from graphscale.explain.wording import Wording
 from graphscale.ontology.axioms import Axiom, Ontology
 from graphscale.ontology.manchester import Manchester
 from graphscale.prover.horn import HornProver
-from graphscale.rdf.terms import Names, is_literal, is_reported
+from graphscale.rdf.terms import Names, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
 from graphscale.run.checkpoint import split_of
@@ -33,7 +33,7 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
     wording = Wording(graph.prefixes, {}, [fact])
     if is_asserted(result, fact):
         return wording.given(fact)
-    if not (p == OWL.sameAs or is_trivial(fact) or is_reported(o if p == RDF.type else p) or o == OWL.Nothing):
+    if not (p == OWL.sameAs or is_trivial(fact) or graph.reports(o if p == RDF.type else p) or o == OWL.Nothing):
         derived = "memberships of named classes, property assertions and owl:sameAs"
         raise GraphscaleError(f"{wording.text(fact)} is not asserted, and only {derived} are derived")
     if not holds(result, fact):
@@ -63,7 +63,7 @@ def explain_clash(graph: Graph, report: Report) -> Explanation | None:
 def _answer(
     graph: Graph, ontology: Ontology, goal: Goal, roots: list[str], seconds: float, preferred: Sequence[Axiom] = ()
 ) -> Explanation | None:
-    with closing(Trials(ontology, graph.ids, seconds)) as trials, suppress(OutOfTime):
+    with closing(Trials(ontology, graph.ids, seconds, graph.provenance.semantics)) as trials, suppress(OutOfTime):
         try:
             premises = Search(graph, ontology, trials, goal, roots).run(preferred)
         finally:

@@ -25,7 +25,7 @@ from graphscale.refine.loop import Loop
 from graphscale.rules.normalise import normalise
 from graphscale.run.inference import saturate
 from graphscale.run.split import Split
-from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
 from graphscale.store.result import Result
 
 Premise = Axiom | Triple
@@ -42,8 +42,9 @@ class OutOfTime(Exception):
 class Trials:
     """Axioms keep the meaning that they have in the whole ontology, with all its declarations."""
 
-    def __init__(self, ontology: Ontology, ids: Ids, seconds: float = math.inf) -> None:
+    def __init__(self, ontology: Ontology, ids: Ids, seconds: float = math.inf, semantics: str = "direct") -> None:
         self._ids, self._deadline = ids, time.monotonic() + seconds
+        self._semantics = semantics
         self._small, self._engines = SQLiteEngine(), list[Engine]()
         self._bottoms = {each for each in ontology.properties if each.term in BOTTOM_PROPERTIES}
         # An assertion of a class expression is a triple and an axiom for the loop, and one fact for the user.
@@ -82,7 +83,8 @@ class Trials:
         self.check_time()
         premises = list(dict.fromkeys(given))
         facts = facts_in(premises)
-        graph = Graph(self._small if len(facts) <= _MOST_FOR_SQLITE else self._large, self._ids, len(facts))
+        engine = self._small if len(facts) <= _MOST_FOR_SQLITE else self._large
+        graph = Graph(engine, self._ids, len(facts), Provenance(semantics=self._semantics))
         graph.put_terms(TERMS, list(set(chain.from_iterable(facts))))
         graph.engine.put(TRIPLES, "s, p, o", (tuple(map(self._ids, fact)) for fact in facts))
         usage = Usage(

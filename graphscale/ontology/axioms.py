@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from graphscale.ontology.expressions import Expression, Property, conjuncts, disjuncts, nnf
+from graphscale.rdf.terms import Triple
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,7 @@ class Ontology:
     axioms: list[Axiom] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # what has no meaning in OWL 2, and so leaves no gap
+    passed_over: list[Triple] = field(default_factory=list)  # axioms about annotation and built-in properties
     vocabulary: set[str] = field(default_factory=set)  # the classes and properties that it declares or uses
     declared_classes: set[str] = field(default_factory=set)
     classes: set[str] = field(default_factory=set)  # those whose assertions in the data are facts

@@ -48,7 +48,7 @@ _PARTS = frozenset(
 
 def parse(triples: Iterable[Triple], usage: Usage, names: Names) -> Ontology:
     """The ontology that these schema triples state, for data with this vocabulary."""
-    return _AxiomParser(Schema(triples, usage), names).parse(usage)
+    return AxiomParser(Schema(triples, usage), names).parse(usage)
 
 
 def _axiom(form: str, arguments: tuple[Any, ...], *statements: Statement) -> Axiom:
@@ -59,12 +59,14 @@ def _equivalence(left: Expression, right: Expression) -> Axiom:
     return _axiom("{} EquivalentTo {}", (left, right), SubClassOf(left, right), SubClassOf(right, left))
 
 
-class _AxiomParser:
+class AxiomParser:
+    expressions = ExpressionParser
+
     def __init__(self, schema: Schema, names: Names) -> None:
         self.schema, self.name = schema, names
-        self.read = ExpressionParser(schema)
+        self.read = self.expressions(schema)
         self.ontology = Ontology(annotated=set(schema.about))
-        self.annotation_axioms = 0
+        self.triple: Triple  # the one that is being read
 
     def parse(self, usage: Usage) -> Ontology:
         for triple in self.schema.triples:
@@ -79,13 +81,10 @@ class _AxiomParser:
         self.ontology.properties |= self.read.properties
         self.admit_classes(usage)
         self.admit_properties(usage)
-        if self.annotation_axioms:
-            self.ontology.ignored.append(
-                f"{self.annotation_axioms} axioms about annotation or built-in properties, which entail nothing"
-            )
         return self.ontology
 
     def attempt(self, triple: Triple, axioms: Iterator[Axiom]) -> None:
+        self.triple = triple
         try:
             for axiom in axioms:
                 kept = ("the rest of it",) if axiom.statements else ()
@@ -250,7 +249,7 @@ class _AxiomParser:
             raise Malformed("axioms about the vocabulary of RDF and OWL themselves are outside OWL 2 DL")
         readings = [{p.data: p for p in self.schema.properties(term)} for term in terms]
         if not all(readings):
-            self.annotation_axioms += 1
+            self.ontology.passed_over.append(self.triple)
             return []
         kinds = [data for data in (False, True) if all(data in reading for reading in readings)]
         if not kinds:

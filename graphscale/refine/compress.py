@@ -2,10 +2,8 @@
 
 from graphscale.abstraction.grouping import CHANGED, NODES, TOUCHED
 from graphscale.engine.base import among
-from graphscale.ontology.schema import is_schema_class
 from graphscale.rdf.ids import LITERALS, UNNAMED
-from graphscale.rdf.terms import is_reported
-from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.rdf.vocabulary import OWL, RDF, SWRL
 from graphscale.refine.edges import EDGES, Origin
 from graphscale.refine.facts import VALUES, Facts
 from graphscale.refine.local.at_most import COUNTED
@@ -24,8 +22,8 @@ def compress(state: State, facts: Facts, report: Report) -> Result:
     """A resumed loop amends the tables, unless it has merged individuals."""
     engine, roles = state.graph.engine, state.clauses.roles
     amend = state.resumed and not state.same.has_merged
-    classes = {term for term in state.clauses.classes if is_reported(term) and not is_schema_class(term)}
-    properties = {term for role in range(len(roles)) if is_reported(term := roles.property(role).term)}
+    classes = {term for term in state.clauses.classes if state.graph.reports(term) and term not in SWRL}
+    properties = {term for role in range(len(roles)) if state.graph.reports(term := roles.property(role).term)}
     state.graph.put_terms(VOCABULARY, [RDF.type, OWL.sameAs, *classes | properties])
     _put_memberships(state, classes, amend)
     _put_edges(state, facts, amend)
@@ -72,7 +70,7 @@ def _put_edges(state: State, facts: Facts, amend: bool) -> None:
         (role, state.graph.ids(term), sup % 2, sup == role)
         for role in range(0, len(roles), 2)
         for sup in roles.supers(role)
-        if is_reported(term := roles.property(sup).term)
+        if state.graph.reports(term := roles.property(sup).term)
     ]
     engine.put("supers", "r, p, turned, itself", supers)
     below = {r for r, _, _, itself in supers if not itself} & facts.roles

@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable
 
 from graphscale.abstraction.grouping import NEWS, Move
-from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL
 from graphscale.refine.facts import Facts
 from graphscale.refine.leap import leap
@@ -31,7 +30,7 @@ class Loop:
         self.rounds: list[Round] = []
         self._state, self._facts = state, facts
         self._swrl = Swrl(state, facts)
-        self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if is_reported(term))
+        self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if state.graph.reports(term))
         self._memberships = 0 if state.resumed else -facts.class_assertions
         self._recorded = state.same.merged  # the facts that earlier rounds and loops have counted
         pairs = facts.pairs(OWL.sameAs)

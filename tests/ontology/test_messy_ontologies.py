@@ -56,7 +56,7 @@ def test_what_has_a_meaning_is_used(tmp_path, body, expected):
         (":isA rdfs:subPropertyOf rdf:type .", "outside OWL 2 DL"),
         (':p a owl:ObjectProperty ; rdfs:domain :C . :a :p "x" .', "declared an object property"),
         (":p a owl:DatatypeProperty ; rdfs:domain :C . :a :p :b .", "declared a data property"),
-        (f"{SWRL} [] a swrl:Imp ; swrl:body ([ a swrl:ClassAtom ; swrl:classPredicate :Cat ]) .", "no head"),
+        (f"{SWRL} [] a swrl:Imp ; swrl:body ([ a swrl:ClassAtom ; swrl:classPredicate :Cat ]) .", "no argument1"),
         (":A rdfs:subClassOf " + "[ owl:onProperty :p ; owl:someValuesFrom " * 400 + ":B" + "]" * 400 + ".", "nested"),
         (
             ":p rdfs:range :T0 ."
