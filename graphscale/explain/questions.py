@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from graphscale.errors import GraphscaleError
+from graphscale.explain.hierarchy import justify
 from graphscale.explain.lookup import holds, is_asserted, is_trivial
 from graphscale.explain.neighbourhood import SCRATCH
 from graphscale.explain.search import Search
@@ -19,6 +20,7 @@ from graphscale.rdf.terms import Names, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
 from graphscale.run.checkpoint import split_of
+from graphscale.run.hierarchy import PREDICATES
 from graphscale.run.split import split
 from graphscale.store.graph import Graph
 from graphscale.store.result import Result
@@ -33,16 +35,20 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
     wording = Wording(graph.prefixes, {}, [fact])
     if is_asserted(result, fact):
         return wording.given(fact)
-    if not (p == OWL.sameAs or is_trivial(fact) or graph.reports(o if p == RDF.type else p) or o == OWL.Nothing):
+    is_axiom = p in PREDICATES and graph.provenance.hierarchy
+    if not (
+        is_axiom or p == OWL.sameAs or is_trivial(fact) or graph.reports(o if p == RDF.type else p) or o == OWL.Nothing
+    ):
         derived = "memberships of named classes, property assertions and owl:sameAs"
-        raise GraphscaleError(f"{wording.text(fact)} is not asserted, and only {derived} are derived")
+        hint = " without --hierarchy" * (p in PREDICATES)
+        raise GraphscaleError(f"{wording.text(fact)} is not asserted, and only {derived} are derived{hint}")
     if not holds(result, fact):
         return None
     if is_trivial(fact):
         return wording.derived(fact, [Explanation("this holds of every individual", "note")])
     ontology = (split_of(result.checkpoint) if result.checkpoint else split(graph)).ontology(graph)
     prover = result.report["prover"]
-    roots = [s] if p == RDF.type or is_literal(o) else [s, o]
+    roots = [] if is_axiom else [s] if p == RDF.type or is_literal(o) else [s, o]
     if found := _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name else _SECONDS):
         return found
     why = "its premises were not found among the facts within reach"
@@ -63,7 +69,11 @@ def explain_clash(graph: Graph, report: Report) -> Explanation | None:
 def _answer(
     graph: Graph, ontology: Ontology, goal: Goal, roots: list[str], seconds: float, preferred: Sequence[Axiom] = ()
 ) -> Explanation | None:
-    with closing(Trials(ontology, graph.ids, seconds, graph.provenance.semantics)) as trials, suppress(OutOfTime):
+    semantics, hierarchy = graph.provenance.semantics, graph.provenance.hierarchy
+    with closing(Trials(ontology, graph.ids, seconds, semantics, hierarchy)) as trials, suppress(OutOfTime):
+        if hierarchy and goal and goal[1] in PREDICATES and (axioms := justify(trials, goal)) is not None:
+            wording = Wording(graph.prefixes, trials.types, [goal, *axioms])
+            return wording.derived(goal, map(wording.given, axioms))
         try:
             premises = Search(graph, ontology, trials, goal, roots).run(preferred)
         finally:

@@ -30,7 +30,7 @@ class Search:
         aims = [symbol(goal)] if goal else [OWL.Nothing, OWL.differentFrom, *BOTTOM_PROPERTIES]
         module, symbols = leading_to([*aims, OWL.sameAs], [*trials.axioms, *trials.types.values()])
         module = list(dict.fromkeys([*preferred, *module]))
-        is_edge = goal and goal[1] != RDF.type and not is_literal(goal[2])
+        is_edge = goal and self._roots and goal[1] != RDF.type and not is_literal(goal[2])
         path = path_for(self._graph, goal, module) if goal and is_edge else []
         everything = list(dict.fromkeys([*module, *trials.axioms, *trials.types.values()]))
         stated = set(trials.axioms)

@@ -1,14 +1,11 @@
 """Runs the loop on a few axioms and facts, to see what follows from them alone."""
 
-import logging
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from threading import get_ident
 
 from graphscale.engine import Engine
 from graphscale.engine.duckdb import DuckDBEngine
@@ -19,12 +16,13 @@ from graphscale.ontology.axioms import Axiom, Ontology, SubClassOf, Usage
 from graphscale.ontology.expressions import Class, Property
 from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import Ids
-from graphscale.rdf.terms import Triple, is_blank, is_literal
+from graphscale.rdf.terms import Triple, is_blank, is_literal, is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
-from graphscale.refine.loop import Loop
+from graphscale.refine.fixpoint import Fixpoint
+from graphscale.refine.loop import unheard
+from graphscale.refine.state import State
 from graphscale.rules.normalise import normalise
-from graphscale.run.inference import saturate
-from graphscale.run.split import Split
+from graphscale.run.hierarchy import PREDICATES, Hierarchy
 from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
 from graphscale.store.result import Result
 
@@ -42,9 +40,17 @@ class OutOfTime(Exception):
 class Trials:
     """Axioms keep the meaning that they have in the whole ontology, with all its declarations."""
 
-    def __init__(self, ontology: Ontology, ids: Ids, seconds: float = math.inf, semantics: str = "direct") -> None:
+    def __init__(
+        self,
+        ontology: Ontology,
+        ids: Ids,
+        seconds: float = math.inf,
+        semantics: str = "direct",
+        hierarchy: bool = False,
+    ) -> None:
         self._ids, self._deadline = ids, time.monotonic() + seconds
-        self._semantics = semantics
+        self._semantics, self._about_terms = semantics, PREDICATES if hierarchy else frozenset()
+        self._properties = ontology.properties
         self._small, self._engines = SQLiteEngine(), list[Engine]()
         self._bottoms = {each for each in ontology.properties if each.term in BOTTOM_PROPERTIES}
         # An assertion of a class expression is a triple and an axiom for the loop, and one fact for the user.
@@ -56,7 +62,7 @@ class Trials:
             raise OutOfTime
 
     def gives(self, premises: Iterable[Premise], goal: Goal) -> bool:
-        result = self._run(premises)
+        result = self._run(premises, goal if goal and goal[1] in self._about_terms else None)
         return result is None or (goal is not None and holds(result, goal))
 
     def inferred(self, premises: Iterable[Premise]) -> set[Triple]:
@@ -78,8 +84,11 @@ class Trials:
         self._engines.append(DuckDBEngine())
         return self._engines[-1]
 
-    def _run(self, given: Iterable[Premise]) -> Result | None:
-        """None if the premises are inconsistent. A result lasts until the next run."""
+    def _run(self, given: Iterable[Premise], about: Triple | None = None) -> Result | None:
+        """None if the premises are inconsistent. A result lasts until the next run.
+
+        It has the hierarchy of the terms that a triple is `about`.
+        """
         self.check_time()
         premises = list(dict.fromkeys(given))
         facts = facts_in(premises)
@@ -95,10 +104,17 @@ class Trials:
         ontology = Ontology(self.axioms_in(premises), classes=set(usage.classes), properties=properties)
         ontology.vocabulary = {*usage.classes, *(each.term for each in properties)}
         ontology.properties |= self._bottoms
+        if about:
+            ontology.properties |= {each for each in self._properties if each.term in about}
+            ontology.declared_classes = {term for term in about[::2] if is_reported(term)}
         clauses = normalise(ontology)
         try:
-            with _unheard():
-                return saturate(graph, Split(set(), usage), ontology, clauses, HornProver(clauses))
+            with unheard():
+                fixpoint = Fixpoint(State.start(graph, clauses, HornProver(clauses)), ontology, usage)
+                result = fixpoint.run()
+                if about:
+                    Hierarchy.of(fixpoint, math.inf, about).write(result, [])
+                return result
         except InconsistentError:
             return None
 
@@ -113,18 +129,3 @@ def _typed_node(axiom: Axiom) -> str | None:
         case (_,), (SubClassOf(Class(node), _),) if is_blank(node):
             return node
     return None
-
-
-@contextmanager
-def _unheard() -> Iterator[None]:
-    """The rounds of a trial are not the user's progress."""
-    log, thread = logging.getLogger(Loop.__module__), get_ident()
-
-    def of_others(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    log.addFilter(of_others)
-    try:
-        yield
-    finally:
-        log.removeFilter(of_others)

@@ -41,6 +41,15 @@ class Calculus:
         self._todo.update(self._aliases[nominal])
         return bool(self._aliases[nominal])
 
+    def near_nominals(self) -> set[Context]:
+        """The contexts that have a nominal below them."""
+        found = {context for aliases in self._aliases.values() for context in aliases}
+        todo = list(found)
+        while todo:
+            todo += (more := todo.pop().predecessors.keys() - found)
+            found |= more
+        return found
+
     def _context(self, seed: Atoms, is_centre: bool = False) -> Context:
         if (context := self._contexts.get((seed, is_centre))) is None:
             context = self._contexts[seed, is_centre] = Context(self.index, seed, is_centre)

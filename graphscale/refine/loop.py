@@ -2,7 +2,9 @@
 
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from threading import get_ident
 
 from graphscale.abstraction.grouping import NEWS, Move
 from graphscale.rdf.vocabulary import OWL
@@ -109,3 +111,18 @@ class Loop:
             f"{new_facts:,}",
             seconds,
         )
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """For loops whose rounds are not the user's progress."""
+    thread = get_ident()
+
+    def of_others(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    log.addFilter(of_others)
+    try:
+        yield
+    finally:
+        log.removeFilter(of_others)

@@ -5,6 +5,8 @@ For A ⊑ ∀T.B, each state q of T's automaton gets a helper:
     A ⊑ q0          q ⊑ ∀R.q' for each step q -R-> q'          q ⊑ B for each final q
 """
 
+from collections.abc import Iterable
+
 from graphscale.ontology.axioms import Axiom, Gap
 from graphscale.rules.clauses import Atom, Clauses
 from graphscale.rules.roles import Role, inverses
@@ -17,9 +19,7 @@ def unfold_chains(clauses: Clauses, role_axioms: dict[Role, list[Axiom]]) -> Non
     roles = clauses.roles
     for role in sorted(roles.chains):
         clauses.automata.of(role)
-    unfolder = _Unfolder(clauses)
-    for atom, universals in list(clauses.universals.items()):
-        clauses.universals[atom] = [step for role, filler in universals for step in unfolder.first_steps(role, filler)]
+    unfold_universals(clauses, list(clauses.universals))
     clauses.unnamed_roles = unnamed = _unnamed_roles(clauses)
 
     def reaches_unnamed(role: Role) -> bool:
@@ -32,6 +32,12 @@ def unfold_chains(clauses: Clauses, role_axioms: dict[Role, list[Axiom]]) -> Non
     for role in sorted({role & ~1 for role in tuple(clauses.automata.opaque) if reaches_unnamed(role)}):
         reason = "they depend on each other in a cycle, which OWL 2 DL does not allow, or are too intricate"
         clauses.gaps.append(Gap(Axiom("the chains that imply {}", (roles.property(role),), ()), reason, _NAMED_ONLY))
+
+
+def unfold_universals(clauses: Clauses, atoms: Iterable[Atom]) -> None:
+    unfolder, universals = _Unfolder(clauses), clauses.universals
+    for atom in atoms:
+        universals[atom] = [step for role, filler in universals[atom] for step in unfolder.first_steps(role, filler)]
 
 
 def _unnamed_roles(clauses: Clauses) -> set[Role]:

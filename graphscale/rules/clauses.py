@@ -6,8 +6,9 @@ own kind: it has `LITERAL` instead of `THING`, and atoms that tell which data ra
 
 from collections import defaultdict
 from collections.abc import Iterable
+from copy import copy
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from graphscale.ontology.axioms import Axiom, Gap, Variable
 from graphscale.ontology.conditions import Condition
@@ -126,6 +127,14 @@ class Clauses:
         self.unnamed_roles: set[Role] = set()  # those that an individual outside the data may have
         self.first_inert = self.active_roles = 0  # from these on, atoms and roles are in no clause
         self._loop_atoms: dict[Role, Atom] = {}
+
+    def copy(self) -> Self:
+        """One that can be given clauses about new atoms, and leaves this as it is."""
+        other = copy(self)
+        vars(other).update(
+            (name, copy(part)) for name, part in vars(self).items() if isinstance(part, dict | list | set)
+        )
+        return other
 
     def outline(self) -> list[object]:
         """Equal only for clauses that say the same with the same numbers."""

@@ -1,6 +1,6 @@
 """Axioms to Horn clauses. Every clause follows from the axioms, once each helper is read as its expression."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from graphscale.ontology.axioms import (
@@ -39,7 +39,7 @@ from graphscale.ontology.expressions import (
 from graphscale.rdf.terms import is_literal
 from graphscale.rdf.vocabulary import OWL
 from graphscale.rules import horn
-from graphscale.rules.chains import unfold_chains
+from graphscale.rules.chains import unfold_chains, unfold_universals
 from graphscale.rules.clauses import LITERAL, THING, AtMostOne, Atom, Clauses, DataRange, Existential, Key
 from graphscale.rules.joins import add_rule
 from graphscale.rules.roles import Role, inverse
@@ -54,10 +54,20 @@ _UNDECIDED = (
 
 
 def normalise(ontology: Ontology) -> Clauses:
-    normaliser = _Normaliser(ontology)
+    normaliser = _Normaliser(Clauses())
+    normaliser.clauses.gaps += ontology.gaps
     for axiom in (*ontology.axioms, *_built_in(ontology)):
         normaliser.add(axiom)
     return normaliser.finish(ontology)
+
+
+def extended(clauses: Clauses, axioms: Iterable[Axiom]) -> Clauses:
+    """With more axioms, which may have only new classes on their left."""
+    normaliser = _Normaliser(more := clauses.copy())
+    for axiom in axioms:
+        normaliser.add(axiom)
+    unfold_universals(more, more.universals.keys() - clauses.universals.keys())
+    return more
 
 
 def _built_in(ontology: Ontology) -> Iterator[Axiom]:
@@ -70,9 +80,8 @@ def _built_in(ontology: Ontology) -> Iterator[Axiom]:
 
 
 class _Normaliser:
-    def __init__(self, ontology: Ontology) -> None:
-        self.clauses = clauses = Clauses()
-        clauses.gaps += ontology.gaps
+    def __init__(self, clauses: Clauses) -> None:
+        self.clauses = clauses
         self.axiom = Axiom("", (), ())
         self.bodies: dict[Expression, Atom] = {}
         self.heads: list[tuple[Body, Expression]] = []

@@ -16,6 +16,7 @@ from graphscale.rules.clauses import Clauses
 from graphscale.rules.normalise import normalise
 from graphscale.run import checkpoint
 from graphscale.run.checkpoint import Checkpoint
+from graphscale.run.hierarchy import Hierarchy
 from graphscale.run.split import Split, split
 from graphscale.store.graph import Graph
 from graphscale.store.result import Result
@@ -59,7 +60,11 @@ def saturate(
     since: Checkpoint | None = None,
 ) -> Result:
     """Run the loop on all triples, or go on from a checkpoint with those in the table `added`."""
-    return _saturate(graph, found, ontology, clauses, prover, since)[1]
+    fixpoint, result = _saturate(graph, found, ontology, clauses, prover, since)
+    if since and graph.provenance.hierarchy:
+        hierarchy = Hierarchy.of(fixpoint, AUTO_SECONDS)
+        hierarchy.write(result, hierarchy.gaps())
+    return result
 
 
 def _saturate(
@@ -104,12 +109,20 @@ class _Provers:
 
 def _prove(graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, provers: _Provers) -> Result:
     first, result = _saturate(graph, found, ontology, clauses, provers.of(clauses), None)
+    hierarchy = Hierarchy.of(first, provers.seconds) if graph.provenance.hierarchy else None
+    result = _go_beyond(first, result, found, provers)
+    if hierarchy:
+        hierarchy.write(result, hierarchy.gaps())
+    return result
+
+
+def _go_beyond(first: Fixpoint, result: Result, found: Split, provers: _Provers) -> Result:
     if result.report["complete"] or not provers.goes_beyond:
         return result
     from graphscale.beyond.reasoners import Beyond
 
     def anew(extended: Ontology) -> Result:
         more = normalise(extended)
-        return saturate(graph, found, extended, more, provers.of(more))
+        return saturate(first.state.graph, found, extended, more, provers.of(more))
 
     return Beyond(first, provers.named, provers.seconds).improve(result, anew)

@@ -9,9 +9,10 @@ from functools import cache, lru_cache
 from itertools import groupby
 from random import Random
 
+from graphscale.ontology.datatypes.blocks import block
 from graphscale.ontology.datatypes.values import NAME_CHARACTERS, NAME_START
 
-_TOKEN = re.compile(r"\\[pP]\{\w*\}|\\.|\{\d+(?:,\d*)?\}|.", re.DOTALL)
+TOKEN = re.compile(r"\\[pP]\{[\w-]*\}|\\.|\{\d+(?:,\d*)?\}|.", re.DOTALL)
 _EXAMPLES = 20
 _LONGEST = 10_000
 _SINGLE = {"n": "\n", "r": "\r", "t": "\t"} | {character: character for character in "\\|.?*+(){}-[]^"}
@@ -20,7 +21,7 @@ _SETS = {"s": r"[ \t\n\r]", "d": r"\d", "i": f"[:{NAME_START}]", "c": f"[:{NAME_
 
 @lru_cache(maxsize=1024)
 def compile_pattern(pattern: str) -> re.Pattern[str] | None:
-    r"""None for a pattern that is invalid or names a Unicode block.
+    r"""None for a pattern that is invalid.
 
     >>> [bool(compile_pattern(r"\p{Lu}[a-z-[aeiou]]{2}$").fullmatch(text)) for text in ("Åxy$", "Åxe$", "Åxy")]
     [True, False, False]
@@ -86,7 +87,7 @@ def _repeats(token: str) -> bool:
 
 def _parts(pattern: str, own: Mapping[str, str] | None = None) -> list[str]:
     """Each is a bracket, a bar, a quantifier, or an expression for one character. A dialect has its `own` tokens."""
-    tokens, parts, can_repeat = _TOKEN.findall(pattern)[::-1], list[str](), False
+    tokens, parts, can_repeat = TOKEN.findall(pattern)[::-1], list[str](), False
     while tokens:
         token = tokens.pop()
         if own and token in own and (token != "?" or parts[-1] != "(" or tokens[-1] == ":"):
@@ -99,7 +100,9 @@ def _parts(pattern: str, own: Mapping[str, str] | None = None) -> list[str]:
         if _repeats(token) or token in "()|":
             parts.append(token)
         else:
-            parts.append(_bracketed(tokens) if token == "[" else r"[^\n\r]" if token == "." else _one(token))
+            parts.append(
+                character_class(tokens) if token == "[" else r"[^\n\r]" if token == "." else one_character(token)
+            )
     return parts
 
 
@@ -107,7 +110,7 @@ def _except(excluded: str, among: str = "(?s:.)") -> str:
     return f"(?:(?!{excluded}){among})"
 
 
-def _one(token: str) -> str:
+def one_character(token: str) -> str:
     """A character, or an escape that stands for a set of them."""
     if token[0] != "\\":
         return re.escape(token)
@@ -115,13 +118,13 @@ def _one(token: str) -> str:
     if letter in _SINGLE:
         return re.escape(_SINGLE[token[1:]])
     if letter.isupper():
-        return _except(_one(f"\\{letter.lower()}{token[2:]}"))
+        return _except(one_character(f"\\{letter.lower()}{token[2:]}"))
     if letter == "w":
         return _except(_categories(("P", "Z", "C")))
     return _categories((token[3:-1] or "?",)) if letter == "p" else _SETS[letter]
 
 
-def _bracketed(tokens: list[str]) -> str:
+def character_class(tokens: list[str]) -> str:
     """A character class, from after its opening bracket."""
     negated = tokens[-1] == "^" and tokens.pop()
     members, subtracted = [], None
@@ -130,13 +133,13 @@ def _bracketed(tokens: list[str]) -> str:
             tokens += reversed(token)
         elif token == "-" and tokens[-1] == "[":
             tokens.pop()
-            subtracted = _bracketed(tokens)
+            subtracted = character_class(tokens)
         elif tokens[-1] == "-" and tokens[-2] not in "[]":
             tokens.pop()
             low, high = (re.escape(_SINGLE[end[1:]] if len(end) > 1 else end) for end in (token, tokens.pop()))
             members.append(f"[{low}-{high}]")
         else:
-            members.append(_one(token))
+            members.append(one_character(token))
     if not members:
         raise LookupError("an empty class")
     # The lookahead keeps overlapping members from being tried one after another on backtracking.
@@ -146,10 +149,11 @@ def _bracketed(tokens: list[str]) -> str:
 
 @cache
 def _categories(names: tuple[str, ...]) -> str:
-    ranges = [f"\\U{first:08X}-\\U{last:08X}" for category, first, last in _runs() if category.startswith(names)]
+    runs = [(names[0], *block(names[0][2:]))] if names[0].startswith("Is") else _runs()
+    ranges = [f"\\U{first:08X}-\\U{last:08X}" for category, first, last in runs if category.startswith(names)]
     if not ranges:
         raise LookupError(names)
-    return f"[{''.join(ranges)}]"
+    return f"(?-i:[{''.join(ranges)}])"  # XPath's flag i leaves categories alone
 
 
 @cache
