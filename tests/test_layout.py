@@ -28,7 +28,7 @@ MAY_IMPORT = {
     "ontology": {"rdf"},
     "rules": {"ontology", "rdf"},
     "engine": {"rdf"},
-    "store": {"engine", "rdf"},
+    "store": {"engine", "ontology", "rdf"},
     "abstraction": {"engine", "rules"},
     "prover": {"abstraction", "rules", "ontology", "rdf"},
     "refine": LOOP,
