@@ -9,6 +9,7 @@ from rdflib import Literal, URIRef, Variable
 
 import graphscale
 from graphscale.cli.main import execute
+from graphscale.query.sparql import answer
 from tests.support import EX, turtle, write
 
 DATA = r""":Cat rdfs:subClassOf :Animal . :tom a :Cat ; :name "Tom, \"the\"\tcat"@en ; :legs 04 .
@@ -59,7 +60,7 @@ def test_results_are_rdflibs(kb):
         ("?x :legs ?n FILTER(?n -1 = 3 && ?n+1 = 5.0)", ["kit", "tom"]),
         ("?x :weight 1.50, -1e3, +7", ["kit"]),
         ("?x :weight 7", []),
-        ("?x :legs ?n FILTER(?n<5&&?n>3)", ["kit", "tom"]),
+        ("?x :legs ?n FILTER(?n<5 &&?n>3)", ["kit", "tom"]),
         ('?x :name """Tom, "the"\tcat"""@EN', ["tom"]),
         (r'?x :note "\u00e91234"^^xsd:string', ["kit"]),
         (r":a\-b :p ?x # 01", ["tom"]),
@@ -86,6 +87,29 @@ def test_the_users_rdflib_is_left_alone(kb):
 
 def test_prefixes_and_base(kb):
     assert kb.query(f"BASE <{EX}> PREFIX a: <> PREFIX b: <{EX}> PREFIX : <urn:> ASK {{ a:tom a b:Cat, <Animal> }}")
+
+
+def test_a_bad_regular_expression_is_warned_of(command):
+    status, out, err = command('SELECT ?n { ?x :name ?n FILTER(REGEX(?n, "(?=T)")) }')
+    assert (status, out) == (0, "?n\n") and "'(?=T)' is not a regular expression of XPath" in err
+
+
+@pytest.mark.parametrize(
+    ("query", "classes", "properties"),
+    [
+        ("ASK { ?x a :Cat ; :p/^:q* ?y FILTER NOT EXISTS { ?y a :Dog } }", "Cat Dog", "p q"),
+        ("ASK { ?x a ?c ; :p ?y }", None, "p"),
+        ("ASK { ?x a/:p :Cat }", None, "p"),
+        ("ASK { ?x ?p :Cat }", "Cat", None),
+        ("ASK { ?x !:p ?y }", None, None),
+        ("CONSTRUCT { ?x a :Dog } { ?x :p 1 }", "", "p"),
+        ("DESCRIBE :tom", None, None),
+    ],
+)
+def test_an_answer_tells_what_it_touches(kb, query, classes, properties):
+    found = answer(kb._result, query)
+    expected = [None if names is None else {f"<{EX}{n}>" for n in names.split()} for names in (classes, properties)]
+    assert [found.classes, found.properties] == expected
 
 
 def test_pages_do_not_overlap(kb):
@@ -132,15 +156,26 @@ def test_a_query_from_a_file_or_standard_input(command, tmp_path, monkeypatch):
     ("query", "message"),
     [
         ("missing.rq", "missing.rq: No such file"),
-        ("SELECT ?x { ?x a }", "query:1:13: the part from '?x a }' on is not valid"),
-        ("INSERT DATA { :a :b :c }", "SELECT, ASK or CONSTRUCT"),
+        ("SELECT ?x { ?x a }", "query:1:18: expected a term or a variable, but found }"),
+        ("INSERT DATA { :a :b :c }", "query:1:1: expected SELECT, ASK, CONSTRUCT or DESCRIBE"),
         ("ASK { ?x a no:Cat }", "the prefix no: is not declared"),
-        ("ASK FROM <urn:graph> {}", "FROM is not supported"),
         ("ASK { FILTER EXISTS { SERVICE <urn:server> { ?s ?p ?o } } }", "SERVICE is not supported"),
-        ("ASK { GRAPH ?g {} }", "GRAPH is not supported"),
         ("ASK { ?x a <Cat> }", "<Cat> is not a valid absolute IRI"),
-        ("DESCRIBE :tom", "DESCRIBE is not supported"),
-        ("ASK { ?x !^:p ?y }", "write ^!p"),
+        ("ASK { FILTER(?n<5&&?n>3) }", "1:16: expected ')', but found <5&&?n>, which reads as an IRI"),
+        ("ASK { ?x :p ?y BIND(1 AS ?y) }", "1:26: ?y is in use already"),
+        ("SELECT ?x (COUNT(*) AS ?n) { ?x :p ?y }", "1:8: ?x is neither in GROUP BY nor inside an aggregate"),
+        ("SELECT * { ?x :p ?y } GROUP BY ?x", "1:8: * cannot be selected from groups"),
+        ("ASK { FILTER(COUNT(*) > 1) }", "1:14: an aggregate belongs in"),
+        ("SELECT (SUM(MAX(?x)) AS ?y) {}", "1:13: an aggregate belongs in"),
+        ("ASK { _:a :p 1 OPTIONAL { _:a :q 2 } }", "1:27: _:a is used in another basic graph pattern"),
+        ("ASK { VALUES (?a ?b) { (1) } }", "1:24: this row has a length of 1"),
+        ("ASK { FILTER(SUBSTR('a')) }", "1:14: SUBSTR takes 2 or 3 arguments"),
+        ("ASK { FILTER(BOUND(1)) }", "1:14: BOUND takes a variable"),
+        ("CONSTRUCT { ?x :p+ ?y } {}", "1:16: a template cannot hold a property path"),
+        ("ASK { ?x :p ?y ?y :p ?z }", "1:16: expected '.' between triples"),
+        ("ASK { ?x :p ?y", "1:15: expected a triple, a keyword such as FILTER, or '}', but the query ends"),
+        ("ASK {} LIMIT -1", "1:14: expected a whole number"),
+        ("ASK { '\\u00e9\\u00e9' :p\n '\\u00e9', '\\q' }", "2:12: \\q is not an escape"),
         ("ASK { FILTER(:f(1)) }", "is not known"),
         (r'ASK { ?x :p "\uD800" }', "is not a character"),
         ("ASK " + "{" * 500 + "}" * 500, "nested too deeply"),

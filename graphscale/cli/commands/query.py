@@ -1,6 +1,5 @@
 """graphscale query"""
 
-import logging
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -19,23 +18,24 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
     command = add("query", "answer a SPARQL query over the asserted and inferred facts")
     command.set_defaults(run=run)
     option = command.add_argument
-    option("sparql", metavar="SPARQL|FILE", help="a SELECT, ASK or CONSTRUCT query, its file, or - for standard input")
+    option("sparql", metavar="SPARQL|FILE", help="the query, its file, or - for standard input")
     shared.store_options(command)
-    option("--format", choices=("table", "tsv", "csv", "json"), help="(default: table on a terminal, else tsv)")
+    formats = "table", "tsv", "csv", "spreadsheet", "json", "xml", "turtle"
+    option("--format", choices=formats, help="(default: N-Triples for triples, a table on a terminal, else tsv)")
+    option("--no-union", action="store_true", help="outside GRAPH, leave out what is only in named graphs")
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Status:
-    from graphscale.query import names, results, sparql
+    from graphscale.query import formats, sparql
 
-    logging.getLogger("rdflib").addHandler(logging.NullHandler())  # it logs a traceback for each ill-typed literal
     source, text = _read(arguments.sparql)
     with open_with(shared.options_of(arguments)) as kb:
         try:
-            answer = sparql.answer(kb._result, text)
+            answer = sparql.answer(kb._result, text, union=not arguments.no_union)
         except InputError as error:
             raise InputError(source, error.reason, error.line, error.column) from None
         with destination.create("-") as out:
-            results.write(answer, arguments.format, out, names.prefixes(kb._result))
+            formats.write(answer, arguments.format, out)
         terminal.caution(kb.report)
     return Status.DONE
 

@@ -1,0 +1,1 @@
+"""What expressions make of terms. Nothing here knows of solutions or tables."""

@@ -1,0 +1,155 @@
+"""The tables that one query makes, and the terms that its solutions may hold beside those of the store."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import numpy as np
+import pyarrow as pa
+
+from graphscale.engine.base import among
+from graphscale.errors import GraphscaleError
+from graphscale.query.sparql.algebra import Values, hidden, is_variable
+from graphscale.query.sparql.relations import Relation, bigint, column, filled, listed, matching
+from graphscale.rdf.arrays import strings, to_arrow, to_numpy
+from graphscale.rdf.ids import NO_TERM, Ids
+from graphscale.store.graph import TERMS, terms_table
+from graphscale.store.result import VOCABULARY, Result
+
+LONGEST_LIST = 500
+_FEW_CELLS = 1 << 19
+_numbers = count()
+
+
+class Workspace:
+    """The id `NO_TERM`, with an empty text, stands for unbound wherever ids are spelt."""
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.engine, self.ids = result, result.graph.engine, result.graph.ids
+        self.tables: list[str] = []
+        self._constants = {NO_TERM: ""}
+        self._sources = [f"SELECT id, text FROM {VOCABULARY}"]  # of terms that the dictionary may lack
+        self._dictionary = f"SELECT id, text FROM {TERMS}"
+
+    def close(self) -> None:
+        if self.tables:
+            with suppress(GraphscaleError):  # the engine may be closed, and the tables gone with it
+                self.engine.drop(*self.tables)
+
+    def name(self) -> str:
+        self.tables.append(f"query{next(_numbers)}")
+        return self.tables[-1]
+
+    def table(self, select: str) -> str:
+        self.engine.table(name := self.name(), select)
+        return name
+
+    def store(self, relation: Relation) -> Relation:
+        if relation.stored:
+            return relation
+        return replace(relation, select=f"SELECT * FROM {self.table(relation.select)}", stored=True)
+
+    def numbered(self, relation: Relation) -> tuple[Relation, str]:
+        """Stored, with a new variable that tells its rows apart."""
+        numbered = relation.bind({(number := hidden()): "row_number() OVER (ORDER BY 0 + 0)"}, certain=True)
+        return self.store(replace(numbered, stored=False)), number
+
+    def constant(self, term: str) -> str:
+        """The id of a term that may end up in a solution."""
+        self._constants[self.ids(term)] = term
+        return bigint(self.ids(term))
+
+    def match(self, select: str, places: Mapping[str, str]) -> Relation:
+        return matching(select, places, {term: self.ids(term) for term in places.values() if not is_variable(term)})
+
+    def values(self, pattern: Values) -> Relation:
+        variables, rows = pattern.variables, pattern.rows
+        self._constants.update((self.ids(term), term) for row in rows for term in row if term)
+        numbers = [[NO_TERM if term is None else self.ids(term) for term in row] or [0] for row in rows]
+        names = ", ".join(map(column, variables)) or "one"
+        if 0 < len(rows) <= LONGEST_LIST:
+            listing = ", ".join(f"({', '.join(map(bigint, row))})" for row in numbers)
+            source = f"(VALUES {listing}) AS r({names})"
+        else:
+            self.engine.put(source := self.name(), names, numbers)
+        certain = frozenset(v for n, v in enumerate(variables) if all(row[n] for row in rows))
+        columns = (column(v) if v in certain else f"nullif({column(v)}, {NO_TERM}) AS {column(v)}" for v in variables)
+        return Relation(f"SELECT {listed(columns)} FROM {source}", variables, certain, stored=True)
+
+    def compute(self, select: str, keys: Sequence[str], function: Callable[[pa.RecordBatch], list[str]]) -> str:
+        """A table of a step's integer `keys` and the `id` of the term that a function gives each row, unless ""."""
+        schema = pa.schema([*((key, pa.int64()) for key in (*keys, "id")), ("text", pa.string())])
+        self.engine.transform(name := self.name(), select, partial(_computed, function, self.ids, schema), schema)
+        self.learn(name)
+        return name
+
+    def learn(self, table: str) -> None:
+        """Its columns `id` and `text` spell terms."""
+        self._sources.append(f"SELECT id, text FROM {table}")
+
+    def spelt(self, select: str, columns: Sequence[str]) -> str:
+        """A step's rows, with the texts of these columns of ids in t0, t1 and so on."""
+        if self._constants or self._sources:
+            self.engine.load(name := self.name(), self._constants_table())
+            new = " UNION ALL ".join([f"SELECT id, text FROM {name}", *self._sources])
+            known = f"SELECT id FROM ({self._dictionary}) d"
+            new = self.table(f"SELECT DISTINCT id, text FROM ({new}) n ANTI JOIN ({known}) k USING (id)")
+            self._dictionary += f" UNION ALL SELECT id, text FROM {new}"
+            self._constants, self._sources = {}, []
+        joins = (f"JOIN ({self._dictionary}) d{n} ON d{n}.id = r.{name}" for n, name in enumerate(columns))
+        texts = "".join(f", d{n}.text AS t{n}" for n in range(len(columns)))
+        return f"SELECT r.*{texts} FROM ({select}) r {' '.join(joins)}"
+
+    def texts(self, relation: Relation, variables: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        """The solutions in their order, with a column of N-Triples terms or "" for each of the variables."""
+        names = [f"c{n}" for n in range(len(variables))]
+        columns = [f"{filled(relation[variable])} AS {name}" for variable, name in zip(variables, names, strict=True)]
+        order = f"ORDER BY {relation.ordering()}" if relation.order else ""
+        held, rows = [], 0
+        for batch in self.engine.batches(f"SELECT {listed(columns)} FROM ({relation.select}) r {order}"):
+            if not variables:
+                yield batch.select([])
+                continue
+            held.append(batch)
+            if (rows := rows + len(batch)) * len(variables) > _FEW_CELLS:
+                break
+        else:
+            yield from self._looked_up(held) if rows else ()
+            return
+        # Too many to hold, so start again, and have the engine join each column with the dictionary.
+        keys = [column(variable) for variable, _ in relation.order]
+        select = self.spelt(f"SELECT {listed([*columns, *keys])} FROM ({relation.select}) r", names)
+        yield from self.engine.batches(f"SELECT {listed(f't{n}' for n in range(len(names)))} FROM ({select}) r {order}")
+
+    def _looked_up(self, batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """One pass over the dictionary serves all columns."""
+        wanted = np.unique(np.concatenate([to_numpy(each) for batch in batches for each in batch.columns]))
+        if len(wanted) <= LONGEST_LIST:
+            test = f"WHERE {among('id', wanted.tolist())}"
+        else:
+            self.engine.load(name := self.name(), pa.Table.from_arrays([to_arrow(wanted)], ["id"]))
+            test = f"SEMI JOIN {name} USING (id)"
+        select = f"SELECT id, text FROM ({' UNION ALL '.join([self._dictionary, *self._sources])}) d {test}"
+        found = [*self.engine.batches(select), *self._constants_table().to_batches()]
+        ids = np.concatenate([to_numpy(batch[0]) for batch in found])
+        texts, order = pa.concat_arrays([batch[1].cast(pa.large_string()) for batch in found]), np.argsort(ids)
+        if not np.isin(wanted, ids).all():
+            raise GraphscaleError("the store is damaged: its dictionary lacks a term of the answer")
+        for batch in batches:
+            places = (order[np.searchsorted(ids, to_numpy(each), sorter=order)] for each in batch.columns)
+            yield pa.RecordBatch.from_arrays([texts.take(to_arrow(each)) for each in places], batch.column_names)
+
+    def _constants_table(self) -> pa.Table:
+        return terms_table(strings(list(self._constants.values())), np.array(list(self._constants), np.int64))
+
+
+def _computed(
+    function: Callable[[pa.RecordBatch], list[str]], ids: Ids, schema: pa.Schema, batch: pa.RecordBatch
+) -> pa.Table:
+    results = function(batch)
+    kept = np.flatnonzero(np.fromiter(map(bool, results), bool, len(results)))
+    texts = strings(list(filter(None, results)))
+    keys = [to_arrow(to_numpy(batch[key]).astype(np.int64)[kept]) for key in schema.names[:-2]]
+    return pa.Table.from_arrays([*keys, to_arrow(ids.of_array(texts)), texts], schema=schema)
