@@ -101,7 +101,7 @@ class Calculus:
 
     def _down(self, x: Context, y: Successor) -> None:
         """Rule All, from x to y."""
-        if x.universals and not (told := x.along(y.roles)) <= y.seed:
+        if not (told := x.along(y.roles)) <= y.seed:
             y.seed |= told
         if y.context is None or len(y.seed) > len(y.context.seed):
             y.context = self._context(y.seed)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from graphscale.prover.literals import Values
-from graphscale.rules.clauses import AtMostOne, Atom, Atoms, Clauses, Existential
+from graphscale.rules.clauses import THING, AtMostOne, Atom, Atoms, Clauses, Existential
 from graphscale.rules.roles import Role, inverse
 
 _NOTHING: Atoms = frozenset()
@@ -18,7 +18,7 @@ class Rules(NamedTuple):
     """The clauses that one atom can set off."""
 
     supers: Atoms
-    conjunctions: list[tuple[Atoms, Atom]]
+    conjunctions: dict[Atom, list[tuple[Atoms, Atom]]]  # by the rarest other atom of their body
     universals: list[tuple[Role, Atom]]
     existentials: list[Existential]
     is_special: bool
@@ -27,6 +27,10 @@ class Rules(NamedTuple):
 class RuleIndex(dict[Atom, Rules]):
     def __init__(self, clauses: Clauses) -> None:
         self.clauses = clauses
+        # The domains and ranges. They hold of every individual and may be thousands, so no context has a copy.
+        self.common: dict[Role, set[Atom]] = defaultdict(set)
+        for role, filler in clauses.universals.get(THING, ()):
+            self.common[role].add(filler)
 
     def __missing__(self, atom: Atom) -> Rules:
         clauses = self.clauses
@@ -34,11 +38,17 @@ class RuleIndex(dict[Atom, Rules]):
         supers = {head for body, head in implications if len(body) == 1}
         if atom in clauses.loops:
             supers.update(map(clauses.loop, clauses.roles.supers(clauses.loops[atom])))
+        conjunctions = defaultdict(list)
+        for body, head in implications:
+            if len(body) > 1:
+                conjunctions[min(body - {atom}, key=lambda other: len(clauses.implications[other]))].append(
+                    (body, head)
+                )
         special = clauses.exclusions, clauses.at_most, clauses.loops, clauses.nominals, clauses.doubts, clauses.clashes
         self[atom] = rules = Rules(
             frozenset(supers),
-            [(body, head) for body, head in implications if len(body) > 1],
-            clauses.universals.get(atom, []),
+            conjunctions,
+            [] if atom == THING else clauses.universals.get(atom, []),
             clauses.existentials.get(atom, []),
             any(atom in index for index in special),
         )
@@ -106,9 +116,8 @@ class Context:
             for atom in new:
                 supers, conjunctions, universals, existentials, is_special = index[atom]
                 derived |= supers
-                for body, head in conjunctions:
-                    if body <= known:
-                        derived.add(head)
+                for other in conjunctions.keys() & known if conjunctions else ():
+                    derived.update(head for body, head in conjunctions[other] if body <= known)
                 for role, filler in universals:
                     self.universals[role].add(filler)
                 for role, filler, count, clash in existentials:
@@ -145,7 +154,11 @@ class Context:
         All  --------------------------
                         B(y)
         """
-        return _NOTHING.union(*map(self.universals.__getitem__, self.universals.keys() & roles))
+        told = _NOTHING
+        for universals in (self.universals, self._index.common if THING in self.atoms else None):
+            if universals and (met := universals.keys() & roles):
+                told = told.union(*map(universals.__getitem__, met))
+        return told
 
     def bounded(self, restriction: AtMostOne) -> list[Successor]:
         """The successors that an at-most restriction counts."""

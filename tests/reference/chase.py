@@ -7,6 +7,7 @@ from collections import defaultdict
 from itertools import combinations, count
 from typing import NamedTuple
 
+from . import rules
 from .syntax import BLANKS, CLASSES, DATA_PROPERTIES, INDIVIDUALS, ROLES, inverse, names, tagged, value_of
 from .values import Values, can_be_generic
 
@@ -120,6 +121,8 @@ class _Structure:
                 self.apply(("sub", d, c))
             case ("disjoint", *classes):
                 _forbid(any(sum(self.holds(x, c) for c in classes) > 1 for x in everything))
+            case ("rule", body, head):
+                rules.apply(self, body, head)
             case ("key", c, *properties):
                 self.apply_key(c, properties)
             case ("domain", prop, c):

@@ -3,6 +3,7 @@
 import random
 
 from .hard_spots import HARD_SPOTS
+from .rules import with_rules
 from .syntax import BLANKS, CLASSES, DATA_PROPERTIES, INDIVIDUALS, ROLES, inverse, is_dl
 
 # The chance that a seed may use each feature. Those that mostly cause clashes are rarer.
@@ -33,6 +34,14 @@ _SPELLINGS = (("{}", "integer"), ("{}", "integer"), ("0{}", "integer"), ("+{}", 
 
 def generate(seed):
     return _Generator(seed).ontology()
+
+
+def generate_with_rules(seed, unique_names=True, blanks=True):
+    maker = _Generator(seed)
+    maker.features -= {"negation", "role_negation", "denials"} if seed % 4 else set()  # rules make clashes likelier
+    maker.features |= {"data"} if seed % 2 else set()
+    maker.features -= set() if blanks else {"blanks"}
+    return with_rules(maker, maker.ontology(), unique_names)
 
 
 class _Generator:

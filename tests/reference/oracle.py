@@ -25,10 +25,7 @@ def why_unavailable():
 def ask(axioms, folder, reasoner="hermit"):
     """The facts, INCONSISTENT, or None if the reasoner throws or takes too long."""
     # The oracle lists no data assertions, so each possible one gets a class that stands for it.
-    values = {value_of(*literal[1:]) for literal in tagged(axioms, "lit")}
-    for _, _, *facets in tagged(axioms, "range"):
-        values |= {bound + step for _, bound in facets for step in (-1, 0, 1)}
-    pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values, key=repr)]
+    pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values_in(axioms), key=repr)]
     probes = {f"Probe{number}": pair for number, pair in enumerate(pairs)}
     definitions = [("sub", ("data_value", u, _literal(value)), probe) for probe, (u, value) in probes.items()]
     # Its parser fails on an inline inverse in some places, so those get names too.
@@ -48,6 +45,13 @@ def ask(axioms, folder, reasoner="hermit"):
     triples = [re.findall(r"(\w+)>", line) for line in run.stdout.splitlines()]
     facts = [(s, "same" if p == "sameAs" else p, o) for s, p, o in triples if p not in inverses]
     return frozenset((s, *probes[o]) if o in probes else (s, p, o) for s, p, o in facts)
+
+
+def values_in(axioms):
+    values = {value_of(*literal[1:]) for literal in tagged(axioms, "lit")}
+    for _, _, *facets in tagged(axioms, "range"):
+        values |= {bound + step for _, bound in facets for step in (-1, 0, 1)}
+    return values | set(range(8) if tagged(axioms, "call") else ())  # all that random rules compute
 
 
 def faults(axioms, folder, judge):

@@ -1,5 +1,6 @@
 """Write an ontology as Turtle, one axiom a line, by the W3C mapping of OWL 2 to RDF graphs."""
 
+from . import rules
 from .syntax import BLANKS, CLASSES, DATA_PROPERTIES, ROLES, TRAITS, names
 
 NAMESPACE = "http://example.org/"
@@ -69,6 +70,8 @@ def _statement(axiom):
             return f"{term(role)} owl:propertyChainAxiom {_list(steps)}"
         case ("key", cls, *properties):
             return f"{term(cls)} owl:hasKey {_list(properties)}"
+        case ("rule", body, head):
+            return rules.as_turtle(body, head, term)
         case ("individual", a):
             return f"{term(a)} a owl:NamedIndividual"
         case ("edge" | "data", *triple):
