@@ -1,10 +1,12 @@
 """The functions of the Python API."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
-from graphscale.knowledge_base import KnowledgeBase, explain_clash
+from graphscale.knowledge_base import KnowledgeBase, services
 from graphscale.options import Options, parse_size
+from graphscale.report import Report
 
 
 def materialize(
@@ -18,16 +20,22 @@ def materialize(
     cache: str | None = None,
     bounds: bool = False,
     hierarchy: bool = False,
+    semantics: str | None = None,
+    keep_going: bool = False,
+    without: Any = None,
+    only: str | Iterable[str] | None = None,
     memory_limit: str | int | None = None,
     skip_invalid: bool = False,
     allow_network: bool = False,
 ) -> KnowledgeBase:
     """Derive every fact that the inputs entail about their individuals.
 
-    An input is a file, a folder, "-" for standard input, an rdflib graph or an owlready2 ontology. Axioms and facts
-    may be mixed in any of them. The options are those of `graphscale materialize`; `engine` may also be a SparkSession.
+    An input is a file, a folder, "-" for standard input, a graph of rdflib, pyoxigraph or owlready2, or an iterable
+    of those or of triples. Axioms and facts may be mixed in any of them. The options are those of
+    `graphscale materialize`; `engine` may also be a SparkSession.
 
-    Raises `InconsistentError` if the inputs contradict each other, and `InputError` if one cannot be read.
+    Raises `InputError` if an input cannot be read, and without `keep_going`, `InconsistentError` if they contradict
+    each other.
     """
     if not (inputs or store):
         raise TypeError("materialize() needs an input or a store")
@@ -42,6 +50,10 @@ def materialize(
         cache=cache,
         bounds=bounds,
         hierarchy=hierarchy,
+        semantics=semantics,
+        keep_going=keep_going,
+        without=() if without is None else (without,),
+        only=None if only is None else [only] if isinstance(only, str) else list(only),
         memory_limit=parse_size(memory_limit),
         skip_invalid=skip_invalid,
         allow_network=allow_network,
@@ -49,10 +61,28 @@ def materialize(
     return materialize_with(inputs, options)
 
 
+def expand(graph: Any, *more_inputs: Any, **options: Any) -> Report:
+    """Add to an rdflib graph the triples that it and the other inputs entail, and return the report.
+
+    The options are those of `materialize`, but `semantics` is "rdf" by default. A dataset gets the triples in its
+    default graph. If this fails, the graph is as it was.
+    """
+    from graphscale.rdf.dataset import own_terms
+    from graphscale.rdf.graphs import is_rdflib_graph
+
+    if not is_rdflib_graph(graph):
+        raise TypeError(f"expand() adds to an rdflib graph, not to a {type(graph).__name__}; use materialize()")
+    with materialize(graph, *more_inputs, **{"semantics": "rdf", **options}) as kb:
+        inferred, own = list(kb.triples(inferred_only=True)), own_terms(graph)
+    for triple in inferred:
+        graph.add(tuple(own.get(term, term) for term in triple) if own else triple)
+    return kb.report
+
+
 def materialize_with(inputs: Any, options: Options) -> KnowledgeBase:
     from graphscale.run.job import run
 
-    return KnowledgeBase(run(inputs, options, explain_clash), options)
+    return KnowledgeBase(run(inputs, options, services()), options)
 
 
 def open(store: str | os.PathLike[str], *, memory_limit: str | int | None = None) -> KnowledgeBase:

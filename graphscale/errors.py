@@ -32,8 +32,23 @@ class InconsistentError(GraphscaleError):
         super().__init__(report)
         self.report = report
         self.explanation: Any = None  # a tree like that of `KnowledgeBase.explain`, if one was found in time
+        self.cause = ""  # "axioms" if they need no facts for it, "unknown" if going on has found no facts to blame
 
     def __str__(self) -> str:
+        return f"{self.verdict()}; {self.advice('keep_going=True')}"
+
+    def verdict(self) -> str:
         clash = self.report["clash"]
         assert clash
         return f"inconsistent: {' and '.join(clash['individuals']) or 'any individual'} cannot satisfy {clash['axiom']}"
+
+    def advice(self, option: str) -> str:
+        if self.cause == "axioms" or (self.explanation and not _has_facts(self.explanation)):
+            return "the axioms alone are contradictory, whatever the facts; correct one, or leave it out"
+        if self.cause == "unknown":
+            return "the facts behind this could not be singled out, so none are set aside"
+        return f"{option} lists all contradictions, and reasons from the rest"
+
+
+def _has_facts(explanation: Any) -> bool:
+    return explanation.kind == "asserted" or any(map(_has_facts, explanation.premises))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
 from graphscale.options import Options
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from graphscale.explain import Explanation
-    from graphscale.store.graph import Graph
+    from graphscale.run.reasoning import Services
     from graphscale.store.result import Result
 
 
@@ -34,17 +35,26 @@ class KnowledgeBase:
     def report(self) -> Report:
         return self._result.report
 
-    def add(self, *inputs: Any, skip_invalid: bool = False, allow_network: bool = False) -> None:
+    def add(
+        self, *inputs: Any, skip_invalid: bool = False, allow_network: bool = False, keep_going: bool = False
+    ) -> None:
         """Add inputs like those of `materialize`, also to the store. If that fails, nothing is changed."""
         from graphscale.run.add import add
         from graphscale.store.locate import locate
 
-        options = replace(self._options, skip_invalid=skip_invalid, allow_network=allow_network)
+        options = replace(
+            self._options,
+            skip_invalid=skip_invalid,
+            allow_network=allow_network,
+            keep_going=keep_going,
+            without=(),
+            only=None,
+        )
         if options.store and not self._opened:
             kept = locate(options.store, options).open()
             self.close()
             self._result, self._opened = kept, True
-        self._result = add(self._result, inputs, options, explain_clash)
+        self._result = add(self._result, inputs, options, services())
 
     def instances(self, cls: str) -> list[Identifier]:
         """The members of a class, or of a Manchester class expression with `and`, `or` and `some`, sorted."""
@@ -66,12 +76,15 @@ class KnowledgeBase:
 
         return list(map(to_rdflib, types(self._result, individual, direct)))
 
-    def query(self, sparql: str) -> rdflib.query.Result:
-        """The answer to a SELECT, ASK or CONSTRUCT query. The input's prefixes need not be declared."""
+    def query(self, sparql: str, *, union: bool = True) -> rdflib.query.Result:
+        """The answer to a SPARQL query. The input's prefixes need not be declared.
+
+        Without `union`, patterns outside GRAPH do not see the triples that are only in named graphs.
+        """
         from graphscale.query.results import as_rdflib
         from graphscale.query.sparql import answer
 
-        return as_rdflib(answer(self._result, sparql), self._result.graph.prefixes)
+        return as_rdflib(answer(self._result, sparql, union), self._result.graph.prefixes)
 
     def explain(self, s: str, p: str, o: str) -> Explanation | None:
         """The asserted facts and the axioms that a fact follows from, or None if it is not in the result."""
@@ -90,13 +103,24 @@ class KnowledgeBase:
                 yield from zip(s, p, o, strict=True)
 
     def to_graph(self, inferred_only: bool = False) -> rdflib.Graph:
-        """The triples as an rdflib graph, with the input's prefixes."""
+        """The triples as an rdflib graph, with the input's prefixes. If the input named graphs, it is a `Dataset`."""
         import rdflib
 
-        graph = rdflib.Graph(bind_namespaces="core")
+        from graphscale.rdf.dataset import UnionDataset
+        from graphscale.rdf.terms import to_rdflib
+        from graphscale.rdf.writers import INFERRED_GRAPH
+        from graphscale.store.result import COLUMNS
+
+        graph = inferred = rdflib.Graph(bind_namespaces="core")
+        if keeps_graphs := self._result.graph.provenance.quads and not inferred_only:
+            graph = dataset = UnionDataset()
+            inferred = dataset.graph(INFERRED_GRAPH[1:-1])
+            for batch in self._result.quads(f"{COLUMNS}, g.text AS g"):
+                for quad in zip(*(column.to_pylist() for column in batch.columns), strict=True):
+                    dataset += [tuple(map(to_rdflib, filter(None, quad)))]
         for prefix, namespace in self._result.graph.prefixes.items():
             graph.bind(prefix, namespace)
-        graph += self.triples(inferred_only)
+        inferred += self.triples(inferred_only or bool(keeps_graphs))
         return graph
 
     def export(self, path: str | os.PathLike[str], inferred_only: bool = False) -> None:
@@ -115,8 +139,15 @@ class KnowledgeBase:
         self.close()
 
 
-def explain_clash(graph: Graph, report: Report) -> Explanation | None:
-    """Only a run that ends in a contradiction pays for this import."""
-    from graphscale import explain
+def services() -> Services:
+    """Only a run that needs one of them pays for its import."""
+    from graphscale.run.reasoning import Services
 
-    return explain.explain_clash(graph, report)
+    def late(module: str, name: str) -> Callable[..., Any]:
+        return lambda *arguments: getattr(import_module(f"graphscale.{module}"), name)(*arguments)
+
+    return Services(
+        late("explain", "explain_clash"),
+        late("explain.conflicts", "find_conflicts"),
+        late("query.names", "find_written"),
+    )

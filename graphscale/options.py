@@ -1,6 +1,7 @@
 """The settings of a run. Light, so that they are checked before anything heavy is imported."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from graphscale.errors import UsageError
 
 ENGINES = ("duckdb", "spark")
 PROVERS = ("auto", "horn", "hermit", "pellet", "konclude", "owllink:URL")
+SEMANTICS = ("direct", "rdf")
 _LEAST_MEMORY = 128_000_000
 
 
@@ -24,6 +26,10 @@ class Options:
     cache: str | None = None
     bounds: bool = False
     hierarchy: bool = False
+    semantics: str | None = None  # by default that of the store, or else direct
+    keep_going: bool = False
+    without: Sequence[Any] = ()  # inputs
+    only: Sequence[str] | None = None  # names
     memory_limit: int | None = None
     skip_invalid: bool = False
     allow_network: bool = False
@@ -34,7 +40,8 @@ class Options:
             raise UsageError("the prover's time-out must be a positive number of seconds")
         if self.store == "":
             raise UsageError("the store has no name")
-        for name, value, choices in (("engine", self.engine, ENGINES), ("prover", prover, PROVERS)):
+        semantics = "semantics", "direct" if self.semantics is None else self.semantics, SEMANTICS
+        for name, value, choices in (("engine", self.engine, ENGINES), ("prover", prover, PROVERS), semantics):
             if value not in choices:
                 raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
         if self.master and self.engine != "spark":

@@ -14,6 +14,10 @@ class Contradiction(TypedDict):
     individuals: list[str]  # as N-Triples terms
 
 
+class Conflict(Contradiction):
+    set_aside: list[str]  # the asserted triples that gave it, as N-Triples lines
+
+
 class Round(TypedDict):
     signatures: int
     new_facts: int
@@ -35,10 +39,11 @@ class Report(TypedDict):
     consistent: bool  # no contradiction was found; if `complete`, there is none
     complete: bool  # every entailed fact was derived
     clash: Contradiction | None
+    clashes: list[Conflict]  # all of them, if the run kept going
     unhandled: list[Unhandled]  # why it is not complete
     ignored: list[str]  # what has no meaning in OWL 2
     warnings: list[str]
-    asserted: int  # distinct triples read
+    asserted: int  # distinct triples read, and not left out
     inferred: int
     skipped_lines: int
     individuals: int

@@ -121,7 +121,12 @@ def test_errors_carry_their_facts_also_between_processes(tmp_path):
 
 @pytest.mark.parametrize(
     ("inputs", "options", "kind"),
-    [((), {}, TypeError), ((["a.ttl"],), {}, TypeError), (("a.ttl",), {"engine": "steam"}, ValueError)],
+    [
+        ((), {}, TypeError),
+        (([("a", "b", "c")],), {}, TypeError),
+        ((b"a.ttl",), {}, TypeError),
+        (("a.ttl",), {"engine": "steam"}, ValueError),
+    ],
 )
 def test_wrong_arguments(inputs, options, kind):
     with pytest.raises(kind):

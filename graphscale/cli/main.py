@@ -1,6 +1,7 @@
 """Runs a command, and turns whatever ends it into a line on standard error and an exit status."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -26,6 +27,9 @@ def main() -> NoReturn:
     # A small run is mostly start-up and shutdown. Neither has garbage to collect, and NumPy needs no BLAS threads.
     gc.set_threshold(1_000_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):  # a name or a label may be more than the terminal can show
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     for number in _STOPS:
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)

@@ -7,7 +7,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 
+from graphscale.cli.arguments import Status
+from graphscale.cli.terminal import Terminal
 from graphscale.errors import GraphscaleError, UsageError
+from graphscale.knowledge_base import KnowledgeBase
 from graphscale.options import ENGINES, Options, parse_size
 from graphscale.rdf import destination
 from graphscale.rdf.sources import files_of, is_document
@@ -21,6 +24,23 @@ def input_options(command: ArgumentParser, required: bool = True) -> None:
     option("--report", metavar="FILE", help="write the verdict and the counts as JSON")
 
 
+def keep_going_option(command: ArgumentParser) -> None:
+    help = "list all contradictions, set their triples aside, and reason from the rest; exits with 3 if there are any"
+    command.add_argument("--keep-going", action="store_true", help=help)
+
+
+def conclude(arguments: Namespace, kb: KnowledgeBase, terminal: Terminal, seconds: float) -> Status:
+    """Report on a run."""
+    write_report(arguments, kb.report)
+    terminal.summarise(kb.report, seconds)
+    if kb.report["consistent"]:
+        return Status.DONE
+    from graphscale.store.labels import LabelledNames
+
+    terminal.conflicts(kb.report, LabelledNames(kb._result.graph))
+    return Status.INCONSISTENT
+
+
 def output_options(command: ArgumentParser) -> None:
     formats = ", ".join(filter(None, destination.FORMATS))
     command.add_argument("-o", "--output", metavar="FILE", help=f"{formats}, or - for standard output")
@@ -28,7 +48,7 @@ def output_options(command: ArgumentParser) -> None:
 
 
 def store_options(command: ArgumentParser, required: bool = True) -> None:
-    kinds = "a path, cassandra://HOST:PORT/KEYSPACE or sparql+http://ENDPOINT"
+    kinds = "a path, cassandra://HOST:PORT/KEYSPACE, bolt://HOST:PORT or sparql+http://ENDPOINT"
     command.add_argument("--store", required=required, metavar="URL", help=kinds)
     command.add_argument("--memory-limit", metavar="SIZE", help="spill to disk beyond this, such as 2GB")
 
@@ -52,7 +72,7 @@ def check_files(arguments: Namespace) -> None:
     targets = [os.path.realpath(name) for name in (output, report, store) if name]
     if len(set(targets)) < len(targets):
         raise UsageError("the output, the report and the store need different destinations")
-    names = getattr(arguments, "inputs", ())
+    names = [*getattr(arguments, "inputs", ()), *getattr(arguments, "without", ())]
     inputs = [path for name in names if name != "-" for path in files_of(name)]
     if "-" in names:
         inputs.append(Path("/dev/stdin"))  # the shell may have opened a file for it

@@ -1,25 +1,30 @@
 """Progress, warnings and the summary on standard error."""
 
 import logging
+import re
 import sys
 import time
-from typing import Self
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Self, TextIO
 
 from graphscale.errors import InconsistentError
 from graphscale.rdf.terms import printable
 from graphscale.report import Bounds, Report
 
 _SHOWN = 8
+_MOST_AXIOMS = 40
+_BRANCHES = "├└│─"
 _SECONDS_BETWEEN_UPDATES = 0.1
 
 
 class Terminal(logging.Handler):
-    """Shows the package's log. Progress appears on a terminal only, and a `passing` line gives way to the next."""
+    """Shows the package's log. Progress but for a `notice` appears on a terminal only; a `passing` line gives way."""
 
     def __init__(self, quiet: bool, debug: bool) -> None:
         super().__init__()
         self._quiet, self._live = quiet, sys.stderr.isatty()
-        self._level = logging.DEBUG if debug else logging.INFO if self._live and not quiet else logging.WARNING
+        self._level = logging.DEBUG if debug else logging.WARNING if quiet else logging.INFO
         self._passing_since: float | None = None
         self._log = logging.getLogger("graphscale")
 
@@ -37,32 +42,55 @@ class Terminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
             self._write(f"graphscale: {record.levelname.lower()}: {record.getMessage()}")
+        elif not (self._live or self._level == logging.DEBUG or getattr(record, "notice", False)):
+            return
         elif not getattr(record, "passing", False):
             self._write(record.getMessage())
         elif self._live and time.monotonic() - (self._passing_since or 0) > _SECONDS_BETWEEN_UPDATES:
             self._write(record.getMessage(), end="")
             self._passing_since = time.monotonic()
 
-    def caution(self, report: Report) -> None:
+    def caution(self, report: Report, tell_of_clashes: bool = True) -> None:
         """Say so if answers from this result may be missing."""
+        if tell_of_clashes and (count := len(report["clashes"])):
+            self._log.warning("the result leaves out the triples of %s", _count(count, "contradiction"))
         if count := len(report["unhandled"]):
             self._log.warning("the result may be incomplete; %s not fully handled", _count(count, "item"))
 
     def contradiction(self, error: InconsistentError) -> None:
-        self._log.error("%s", error)
+        self._log.error("%s", error.verdict())
         for line in str(error.explanation or "").splitlines():
             self._write(line)
+        self._write(error.advice("--keep-going"))
+
+    def conflicts(self, report: Report, name: Callable[[str], str]) -> None:
+        """One line for each axiom, however many individuals violate it."""
+        by_axiom = defaultdict(list)
+        for conflict in report["clashes"]:
+            by_axiom[re.sub(r".* DifferentFrom .*", "owl:differentFrom", conflict["axiom"])].append(conflict)
+        if not by_axiom:
+            return
+        triples = {triple for conflict in report["clashes"] for triple in conflict["set_aside"]}
+        counts = _count(len(report["clashes"]), "contradiction"), _count(len(triples), "triple")
+        self._log.error("inconsistent: %s; the result leaves out %s, which --report lists", *counts)
+        for axiom, found in sorted(by_axiom.items(), key=lambda item: -len(item[1]))[:_MOST_AXIOMS]:
+            examples = "; ".join(" ".join(map(name, each["individuals"][:3]))[:120] for each in found[:2])
+            self._write(f"  {len(found):,} against {axiom}: {examples}{'; ...' * (len(found) > 2)}")
+        if len(by_axiom) > _MOST_AXIOMS:
+            self._write(f"  and more against {_count(len(by_axiom) - _MOST_AXIOMS, 'other axiom')}")
 
     def summarise(self, report: Report, seconds: float) -> None:
         unhandled = report["unhandled"]
         if self._quiet:
-            self.caution(report)
+            self.caution(report, tell_of_clashes=False)
             return
         self._write(f"{_count(report['asserted'], 'fact')} in, {report['inferred']:,} inferred")
         sizes = f"{_count(report['individuals'], 'individual')} in {_count(report['stars'], 'star')}"
         self._write(f"{sizes}, {_count(len(report['rounds']), 'round')}, {report['prover']} prover, {seconds:.1f} s")
         for note in report["ignored"][:_SHOWN]:
             self._write(f"ignored: {note}")
+        if len(report["ignored"]) > _SHOWN:
+            self._write(f"ignored: {len(report['ignored']) - _SHOWN:,} more, which --report lists")
         self._write("incomplete: every fact is right, but more may follow from:" if unhandled else "complete")
         for item in unhandled[:_SHOWN]:
             self._write(f"  {item['axiom']}")
@@ -87,9 +115,20 @@ class Terminal(logging.Handler):
             self._write(f"  and {len(loose) - _SHOWN:,} more, which --report lists")
 
     def _write(self, line: str, end: str = "\n") -> None:
-        sys.stderr.write(("" if self._passing_since is None else "\r\x1b[K") + printable(line) + end)
+        sys.stderr.write(
+            ("" if self._passing_since is None else "\r\x1b[K") + drawable(printable(line), sys.stderr) + end
+        )
         sys.stderr.flush()
         self._passing_since = None
+
+
+def drawable(text: str, stream: TextIO) -> str:
+    """With the branches of a tree in ASCII, if the stream's encoding lacks them."""
+    try:
+        _BRANCHES.encode(stream.encoding or "utf-8")
+    except UnicodeError:
+        return text.translate(str.maketrans(_BRANCHES, "|`|-"))
+    return text
 
 
 def _count(number: int, noun: str) -> str:

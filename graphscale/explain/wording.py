@@ -9,6 +9,8 @@ from graphscale.ontology.axioms import Axiom
 from graphscale.ontology.manchester import Manchester
 from graphscale.rdf.terms import Names, Triple, is_blank, is_iri
 from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.store.graph import Graph
+from graphscale.store.labels import LabelledNames
 
 _WORDS = {RDF.type: "Type", OWL.sameAs: "SameAs", OWL.differentFrom: "DifferentFrom"}
 
@@ -16,8 +18,9 @@ _WORDS = {RDF.type: "Type", OWL.sameAs: "SameAs", OWL.differentFrom: "DifferentF
 class _DistinctNames(Names):
     """Tells terms apart: a blank node keeps its label, and IRIs with one short form are written in full."""
 
-    def __init__(self, prefixes: Mapping[str, str]) -> None:
-        super().__init__(prefixes)
+    def __init__(self, graph: Graph | Mapping[str, str]) -> None:
+        super().__init__(graph.prefixes if isinstance(graph, Graph) else graph)
+        self._labelled = LabelledNames(graph).beside if isinstance(graph, Graph) else lambda name, _: name
         self._seen: dict[str, str] = {}
         self._uses = Counter[str]()
 
@@ -27,14 +30,14 @@ class _DistinctNames(Names):
         if term not in self._seen:
             self._seen[term] = super().__call__(term)
             self._uses[self._seen[term]] += 1
-        return self._seen[term] if self._uses[self._seen[term]] == 1 else term
+        return self._labelled(self._seen[term] if self._uses[self._seen[term]] == 1 else term, term)
 
 
 class Wording:
     """For lines that use only the terms of `about`. `types` defines the class expressions that facts assert."""
 
-    def __init__(self, prefixes: Mapping[str, str], types: Mapping[str, Axiom], about: Iterable[Premise]) -> None:
-        self._render, self._types = Manchester(_DistinctNames(prefixes)), types
+    def __init__(self, graph: Graph | Mapping[str, str], types: Mapping[str, Axiom], about: Iterable[Premise]) -> None:
+        self._render, self._types = Manchester(_DistinctNames(graph)), types
         for premise in about:
             self.text(premise)
 

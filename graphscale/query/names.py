@@ -1,4 +1,4 @@
-"""Finds the term that a user means by a full IRI, a prefixed name or a local name."""
+"""Finds the term that a user means by a full IRI, a prefixed name, a local name or a label."""
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
@@ -6,11 +6,13 @@ from difflib import get_close_matches
 import pyarrow as pa
 import pyoxigraph as ox
 
+from graphscale.engine.base import among
 from graphscale.errors import GraphscaleError
 from graphscale.rdf.arrays import strings
-from graphscale.rdf.terms import Literal, Triple, is_literal, split_iri
+from graphscale.rdf.terms import Literal, Triple, blank_node, is_literal, split_iri
 from graphscale.rdf.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
 from graphscale.store.graph import TERMS
+from graphscale.store.labels import with_label
 from graphscale.store.result import INDIVIDUALS, VOCABULARY, Result
 
 _SHOWN = 3
@@ -28,26 +30,38 @@ def find_property(result: Result, name: str) -> str:
     return _find_among("property", result, name, vocabulary - result.classes, result.classes)
 
 
+def find_written(result: Result, name: str) -> str:
+    """A class or a property of which facts may be inferred. `a` stands for all classes."""
+    if type(name) is str and name == "a":
+        return RDF.type
+    return _find_among("class or property", result, name, _vocabulary(result), ())
+
+
 def find_individual(result: Result, name: str) -> str:
     graph = result.graph
     for term in _spellings(result, name):
         if graph.engine.rows(f"SELECT x FROM {INDIVIDUALS} WHERE x = {graph.ids(term)}"):
             return term
     found = _with_local_name(result, name, _INDIVIDUALS)
+    if not found and (labelled := {graph.ids(term): term for term in with_label(graph, str(name))}):
+        found = [labelled[x] for (x,) in graph.engine.rows(f"SELECT x FROM {INDIVIDUALS} WHERE {among('x', labelled)}")]
     return _the_one("individual", name, found, () if found else _similar(result, name, _INDIVIDUALS))
 
 
 def find_fact(result: Result, s: str, p: str, o: str) -> Triple:
     predicate = find_term(result, p, in_vocabulary=True)
-    return find_term(result, s), predicate, find_term(result, o, in_vocabulary=predicate == RDF.type)
+    return _find(result, s, False), predicate, _find(result, o, predicate == RDF.type)
 
 
 def find_term(result: Result, name: str, in_vocabulary: bool = False) -> str:
-    """Any term of the result: also `a`, or a literal as Turtle writes it, which need not be in the result."""
+    """Also `a`, which means rdf:type only as a predicate."""
+    return RDF.type if type(name) is str and name == "a" else _find(result, name, in_vocabulary)
+
+
+def _find(result: Result, name: str, in_vocabulary: bool) -> str:
+    """Any term of the result, or a literal as Turtle writes it, which need not be in the result."""
     if type(name).__name__ == "Literal":
         return spell(name)
-    if name == "a":
-        return RDF.type
     if name.startswith(('"', "'")):
         if literal := _literal(result, name):
             return literal
@@ -63,6 +77,9 @@ def find_term(result: Result, name: str, in_vocabulary: bool = False) -> str:
     found = {term for term in vocabulary if split_iri(term)[1] == str(name)}
     if not (found and in_vocabulary):  # where a class or property belongs, no individual makes its name ambiguous
         found.update(_with_local_name(result, name, iris))
+    if not found:
+        found = set(with_label(graph, str(name)))
+        found = found & vocabulary or found if in_vocabulary else found
     return _the_one("term", name, list(found), () if found else [*vocabulary, *_similar(result, name, iris)])
 
 
@@ -72,7 +89,7 @@ def spell(term: str) -> str:
 
     if isinstance(term, rdflib.Literal):
         return Literal(str(term), f"<{term.datatype}>" if term.datatype else XSD.string, term.language or "").term()
-    return f"_:{term}" if isinstance(term, rdflib.BNode) else f"<{term}>"
+    return blank_node(term) if isinstance(term, rdflib.BNode) else f"<{term}>"
 
 
 def listed(terms: Iterable[str]) -> bytes:
@@ -93,12 +110,15 @@ def _find_among(kind: str, result: Result, name: str, known: Collection[str], ot
         if term in known or term in others:
             return term
     found = [term for term in known if split_iri(term)[1] == str(name)]
-    return _the_one(kind, name, found or [term for term in others if split_iri(term)[1] == str(name)], known)
+    found = found or [term for term in others if split_iri(term)[1] == str(name)]
+    return _the_one(kind, name, found or [term for term in with_label(result.graph, str(name)) if term in known], known)
 
 
 def _spellings(result: Result, name: str) -> list[str]:
     if type(name).__name__ == "BNode":
-        return [f"_:{name}"]
+        return [blank_node(name)]
+    if isinstance(name, ox.NamedNode | ox.BlankNode):
+        return [str(name)]
     name = str(name)  # an rdflib term does not equal its text
     if name != name.encode(errors="replace").decode():
         raise GraphscaleError(f"the name {name!a} is not valid Unicode")

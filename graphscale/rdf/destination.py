@@ -34,7 +34,7 @@ def format_of(name: str | os.PathLike[str]) -> str:
 def check(name: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
     """Fail now if writing would fail later or destroy an input."""
     path = Path(name)
-    if name == "-" or _is_stream(path):
+    if name == "-" or is_stream(path):
         return
     with _translated(name):
         if path.is_dir() or str(name).endswith(os.sep):
@@ -57,7 +57,7 @@ def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
             return
-        if _is_stream(path):
+        if is_stream(path):
             with path.open("ab") as stream:
                 yield stream
             return
@@ -82,7 +82,7 @@ def draft_of(name: str | os.PathLike[str]) -> Iterator[Path]:
             path.unlink(missing_ok=True)
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A device or a pipe, which must not be replaced."""
     with suppress(OSError):
         return str(path).startswith(("/dev/std", "/dev/fd/")) or stat.S_IFMT(path.stat().st_mode) not in (

@@ -35,6 +35,7 @@ class Document:
     prefixes: dict[str, str] = field(default_factory=dict)
     names: set[str] = field(default_factory=set)  # its ontology and version IRIs
     imports: set[str] = field(default_factory=set)
+    syntax: Syntax | None = None
     lines: int = 0
     triples: int = 0
     has_graphs: bool = False  # named ones
@@ -47,6 +48,7 @@ class Document:
         chunks = content(self.source)
         head = next(chunks, b"")
         syntax, chunks = detect(self.source, head), chain([head], chunks)
+        self.syntax = syntax
         if syntax in ("ntriples", "nquads"):
             for data in whole_lines(short_lines(chunks, self.source)):
                 yield Block(data, quads=syntax == "nquads")

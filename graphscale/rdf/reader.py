@@ -41,21 +41,16 @@ class Reader:
     skip_invalid: bool = False
     allow_network: bool = False
 
-    def read(self, documents: Iterable[Document], first: int = 0) -> Iterator[Encoded]:
-        """The triples of the documents, which are numbered from `first` to keep their blank nodes apart."""
-        blocks = (
-            (number, document, block)
-            for number, document in enumerate(documents, first)
-            for block in document.blocks(self.allow_network)
-        )
+    def read(self, documents: Iterable[Document]) -> Iterator[Encoded]:
+        blocks = ((document, block) for document in documents for block in document.blocks(self.allow_network))
         for document, batch, encoded in _in_parallel(self._encode, blocks):
             self._account(document, batch)
             self._find_header(document, batch, encoded)
             yield encoded
 
-    def _encode(self, task: tuple[int, Document, Block]) -> tuple[Document, Batch, Encoded]:
-        number, document, block = task
-        batch = split(block, document.source.base, f"d{number}_")
+    def _encode(self, task: tuple[Document, Block]) -> tuple[Document, Batch, Encoded]:
+        document, block = task
+        batch = split(block, document.source.base, document.source.scope)
         ids = self.ids.of_array(batch.terms)
         graphs = None if batch.graphs is None else np.append(ids, NO_TERM).take(batch.graphs)
         return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples), graphs)
@@ -73,7 +68,7 @@ class Reader:
         document.has_graphs |= batch.graphs is not None
 
     def _find_header(self, document: Document, batch: Batch, encoded: Encoded) -> None:
-        _, p, o = encoded.triples
+        s, p, o = encoded.triples
 
         def iris(rows: NDArray[np.bool_], column: int) -> Iterator[str]:
             terms = (batch.terms[position].as_py() for position in batch.triples[column, rows].tolist())
@@ -81,7 +76,7 @@ class Reader:
 
         document.names.update(iris((o == self.ids(OWL.Ontology)) & (p == self.ids(RDF.type)), 0))
         document.names.update(iris(p == self.ids(OWL.versionIRI), 2))
-        document.imports.update(iris(p == self.ids(OWL.imports), 2))
+        document.imports.update(iris((p == self.ids(OWL.imports)) & (s != o), 2))
 
 
 def _in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:

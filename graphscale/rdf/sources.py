@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 import mmap
 import os
 import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
 
 from graphscale.errors import InputError
+from graphscale.rdf.marks import is_made_from
+
+log = logging.getLogger(__name__)
 
 COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
 EXTENSIONS = (
@@ -37,6 +41,8 @@ class Source:
     base: str
     folder: Path | None = None  # where its imports may lie
     prefixes: tuple[tuple[str, str], ...] = ()  # of a graph in memory
+    # It goes before the labels of blank nodes, so that no other document of any run shares them.
+    scope: str = field(default_factory=lambda: f"b{os.urandom(7).hex()}_")
 
     @classmethod
     def of_file(cls, path: Path) -> Source:
@@ -72,13 +78,17 @@ def _may_be_rdf(path: Path) -> bool:
         return True  # whoever reads it says why that fails
 
 
-def files_of(name: str | os.PathLike[str]) -> list[Path]:
+def files_of(name: str | os.PathLike[str], announce: bool = False) -> list[Path]:
     """The file of this name, or the documents below this folder. Fails unless they can all be read."""
     if name == "":  # an unset shell variable, which Path would take for the current folder
         raise InputError('""', "the name of an input is empty")
     path = Path(name)
     try:
         files = sorted(_walk(path)) if path.is_dir() else [path]
+        if path.is_dir() and (outputs := [file for file in files if is_made_from(file, path)]):
+            files = [file for file in files if file not in outputs]
+            for output in outputs if announce else ():
+                log.info("%s is an earlier output, and is not read", output, extra={"notice": True})
         for file in files:
             # Opening a pipe just to try it would use it up.
             if file.is_file() or not file.exists():
@@ -113,20 +123,47 @@ def gather(inputs: Iterable[Any], scratch: Path) -> list[Source]:
 
 def _sources(given: Any, scratch: Path) -> Iterator[Source]:
     if not isinstance(given, str | os.PathLike):
-        from graphscale.rdf.graphs import write_graph
-
-        with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
-            name, prefixes = write_graph(given, copy)
-        yield Source(name, Path(copy.name), Path.cwd().as_uri() + "/", prefixes=tuple(prefixes.items()))
+        yield from _in_memory(given, scratch)
     elif given == "-":
         yield spool("standard input", sys.stdin.buffer, (Path.cwd() / "stdin").as_uri(), scratch)
     else:
-        for path in files_of(given):
+        for path in files_of(given, announce=True):
             if path.is_file():
                 yield Source.of_file(path)
             else:
                 with path.open("rb") as pipe:
                     yield spool(str(path), pipe, Source.of_file(path).base, scratch)
+
+
+def _in_memory(given: Any, scratch: Path) -> Iterator[Source]:
+    """A graph, or an iterable of triples, quads and other inputs."""
+    from graphscale.rdf import graphs
+
+    others: list[Any] = []
+
+    def statements() -> Iterator[Any]:
+        for item in given:
+            if graphs.is_statement(item):
+                yield item
+            else:
+                others.append(item)
+
+    is_collection = isinstance(given, Iterable) and not (isinstance(given, bytes | Mapping) or hasattr(given, "read"))
+    with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
+        if graphs.is_graph(given):
+            written = graphs.write_graph(given, copy)
+        elif is_collection:
+            graphs.write_statements(statements(), copy)
+            written = graphs.Written("the given triples")
+        else:
+            kinds = "a graph of rdflib, pyoxigraph or owlready2, or an iterable of those or of triples"
+            raise TypeError(f"expected a path, {kinds}, not {type(given).__name__}")
+        is_empty = not copy.tell()
+    if not (is_empty and others):
+        source = Source(written.name, Path(copy.name), Path.cwd().as_uri() + "/", None, tuple(written.prefixes.items()))
+        yield replace(source, scope="") if written.keeps_labels else source
+    for other in others:
+        yield from _sources(other, scratch)
 
 
 def spool(name: str, stream: IO[bytes], base: str, scratch: Path) -> Source:

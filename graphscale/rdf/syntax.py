@@ -16,6 +16,8 @@ _XML = re.compile(r"<\?xml|<!|<[\w:.-]+\s+[\w:.-]+\s*=|<(?i:html)>")
 _XML_COMMENTS = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)(\s[^<>]*)?>")
 _JSON = re.compile(r'\{\s*["}]|\[\s*\{|\[\s*\]\s*\Z')
+_STANZA = re.compile(r"^\[(?:Term|Typedef|Instance)\]\s*\nid:", re.MULTILINE)
+_OBO = re.compile(rf"(?:![^\n]*\s+)*(?:(?:format|data)-version:\s|{_STANZA.pattern[1:]})")
 _FUNCTIONAL = re.compile(r"(?:Prefix|Ontology)\s*\(")
 _MANCHESTER = re.compile(
     r"Prefix:\s*[\w.-]*:|(?:Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(\s|<|\Z)"
@@ -33,6 +35,9 @@ def detect(source: Source, head: bytes) -> Syntax:
     start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
     if text.startswith("version https://git-lfs"):
         raise InputError(source.name, "this is a Git LFS pointer, not the file; run `git lfs pull`")
+    if _OBO.match(text, start) or (extension(source.name) == ".obo" and _STANZA.search(text)):
+        how = "convert it with `robot convert --input FILE.obo --output FILE.owl`, or get the ontology's OWL edition"
+        raise InputError(source.name, f"this is the OBO flat file format, which is not read; {how}")
     if _XML.match(text, start):
         return _xml_syntax(source, head[: _HEAD * 16].decode(errors="replace"))
     # JSON after a comment or a Markdown fence is an error, but one for the JSON parser to name.

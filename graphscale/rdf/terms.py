@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from graphscale.rdf.vocabulary import RDF, STANDARD_PREFIXES, XSD, is_reserved
+from graphscale.rdf.vocabulary import RDF, STANDARD_PREFIXES, TRIVIAL, XSD, is_reserved
 
 if TYPE_CHECKING:
     import rdflib.term
@@ -18,6 +18,13 @@ _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "\\
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 0x7F, 0xFFFE, 0xFFFF)} | {
     ord(character): f"\\{letter}" for letter, character in _ESCAPED.items()
 }
+# The labels of blank nodes in N-Triples.
+_LETTER = (
+    r"A-Za-z0-9_\xC0-\xD6\xD8-\xF6\xF8-\u02FF\u0370-\u037D\u037F-\u1FFF\u200C\u200D\u2070-\u218F\u2C00-\u2FEF"
+    r"\u3001-\uD7FF\uF900-\uFDCF\uFDF0-\uFFFD\U00010000-\U000EFFFF"
+)
+_LABEL = rf"[{_LETTER}][{_LETTER}\xB7\u0300-\u036F\u203F\u2040.-]*(?<!\.)"
+_ESCAPED_LABEL = re.compile(r"escaped-((?:[0-9a-f]{2})*)_")
 
 
 class Literal(NamedTuple):
@@ -43,6 +50,11 @@ def is_blank(term: str) -> bool:
 def is_reported(term: str) -> bool:
     """Whether facts about this class or property are the user's to see."""
     return is_iri(term) and not is_reserved(term)
+
+
+def is_named(term: str) -> bool:
+    """Like `is_reported`, but also for the built-in classes and properties that tell something."""
+    return is_iri(term) and term not in TRIVIAL
 
 
 def is_literal(term: str) -> bool:
@@ -91,13 +103,25 @@ class Names:
         return f"{prefix}:{name}" if (prefix := self._prefix.get(namespace)) else name
 
 
+def blank_node(label: str) -> str:
+    """The term for an rdflib blank node, whose label may be any text. `to_rdflib` gives that label back.
+
+    >>> blank_node("N12ab"), blank_node("a b")
+    ('_:N12ab', '_:escaped-612062_')
+    """
+    if re.fullmatch(_LABEL, label) and ".." not in label and not _ESCAPED_LABEL.fullmatch(label):
+        return f"_:{label}"
+    return f"_:escaped-{label.encode(errors='surrogatepass').hex()}_"
+
+
 def to_rdflib(term: str) -> rdflib.term.Identifier:
     import rdflib
 
     if is_iri(term):
         return rdflib.URIRef(term[1:-1])
     if is_blank(term):
-        return rdflib.BNode(term[2:])
+        escaped = _ESCAPED_LABEL.fullmatch(term, 2)
+        return rdflib.BNode(bytes.fromhex(escaped[1]).decode(errors="surrogatepass") if escaped else term[2:])
     lexical, datatype, language = parse_literal(term)
     if language:
         return rdflib.Literal(lexical, lang=language.partition("--")[0])

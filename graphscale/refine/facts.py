@@ -5,6 +5,7 @@ from functools import partial
 import pyarrow as pa
 
 from graphscale.abstraction.grouping import NEWS
+from graphscale.engine import Engine
 from graphscale.engine.base import among
 from graphscale.engine.table import Table
 from graphscale.ontology.axioms import Ontology, Usage
@@ -13,7 +14,6 @@ from graphscale.ontology.expressions import Property
 from graphscale.prover.literals import Literals
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import LITERALS, UNNAMED, Ids
-from graphscale.rdf.terms import is_reported
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.state import State
 from graphscale.rules.clauses import LITERAL, THING
@@ -36,7 +36,7 @@ class Facts:
         used = {number(property): property for property in usage.properties if property in ontology.properties}
         self.roles = set(used)
         self.class_assertions = sum(
-            count for term, count in usage.classes.items() if term in ontology.classes and is_reported(term)
+            count for term, count in usage.classes.items() if term in ontology.classes and state.graph.reports(term)
         )
         self._undeclared = {role for role, property in used.items() if property.term not in ontology.vocabulary}
         self._properties = [(ids(term), data, role) for role, (term, data, _) in used.items()]
@@ -128,6 +128,11 @@ class Facts:
         return [
             f"SELECT value, feature FROM {VALUES} JOIN profiles USING (atoms) JOIN profile_features USING (profile)"
         ]
+
+
+def clear_values(engine: Engine) -> None:
+    """A loop fills `VALUES` only if some values matter."""
+    engine.load(VALUES, pa.Table.from_batches([], _VALUES))
 
 
 def _values(literals: Literals, ids: Ids, batch: pa.RecordBatch) -> pa.Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator
 
-from graphscale.ontology.advice import advise
+from graphscale.ontology.advice import advise, passed_over
 from graphscale.ontology.axioms import Gap, Ontology, Usage
 from graphscale.ontology.manchester import Manchester
 from graphscale.rdf.ids import LITERALS, UNNAMED
@@ -33,8 +33,9 @@ def report(
         consistent=clash is None,
         complete=not gaps,
         clash=Contradiction(axiom=render(clash.axiom), individuals=_culprits(state, clash)) if clash else None,
+        clashes=[],
         unhandled=[Unhandled(axiom=a, reason=r, kept=list(map(render, kept))) for (a, r), kept in distinct.items()],
-        ignored=ontology.ignored,
+        ignored=[*ontology.ignored, *passed_over(ontology, render.name)],
         warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state)],
         asserted=graph.size,
         inferred=0,

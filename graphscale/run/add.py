@@ -1,13 +1,14 @@
 """Adds documents to a finished result. New facts refine only what they touch."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from graphscale.engine.duckdb import DuckDBEngine
-from graphscale.errors import GraphscaleError
+from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.options import Options
 from graphscale.prover.horn import HornProver
@@ -20,9 +21,11 @@ from graphscale.refine.edges import EDGES, Origin
 from graphscale.refine.representatives import renamed
 from graphscale.rules.normalise import normalise
 from graphscale.run import checkpoint
-from graphscale.run.inference import infer, saturate
-from graphscale.run.job import Explainer, announce, explaining, run, workspace
-from graphscale.run.split import split
+from graphscale.run.inference import saturate
+from graphscale.run.job import announce, run, workspace
+from graphscale.run.reasoning import Services, explaining, reason
+from graphscale.run.split import Split, split
+from graphscale.store import withdrawal
 from graphscale.store.file import FileStore
 from graphscale.store.graph import ADDED, OFFERED_TERMS, Collision, Graph
 from graphscale.store.loading import extend
@@ -32,12 +35,12 @@ from graphscale.store.result import TABLES, Result
 log = logging.getLogger(__name__)
 
 
-def add(result: Result, inputs: Iterable[Any], options: Options, explainer: Explainer) -> Result:
+def add(result: Result, inputs: Iterable[Any], options: Options, services: Services) -> Result:
     """The result with the inputs added. If this fails, the result and its store are as they were."""
     store, engine = locate(options.store, options) if options.store else None, result.graph.engine
     if store is not None and not isinstance(store, FileStore):
         log.warning("adding to this kind of store takes a full run")
-        added = run(inputs, options, explainer, adding=True)
+        added = run(inputs, options, services, adding=True)
         engine.close()
         return added
     if not isinstance(engine, DuckDBEngine):
@@ -48,9 +51,11 @@ def add(result: Result, inputs: Iterable[Any], options: Options, explainer: Expl
         reader = Reader(result.graph.ids, options.skip_invalid, options.allow_network)
         try:
             with engine.transaction({*TABLES, "graphscale"}):
-                graph = extend(result.graph, sources, reader, Path(scratch))
-                with explaining(graph, explainer):
-                    added = _reason(result, graph, options)
+                graph = replace(result.graph, provenance=replace(result.graph.provenance))
+                graph.provenance.keep_going |= options.keep_going
+                withdrawal.put_back(graph)
+                added = _reason(result, extend(graph, sources, reader, Path(scratch)), options, services)
+                added.restrict(graph.provenance.only)
                 if store:
                     store.note(added)
         except Collision:
@@ -59,7 +64,7 @@ def add(result: Result, inputs: Iterable[Any], options: Options, explainer: Expl
     return added
 
 
-def _reason(before: Result, graph: Graph, options: Options) -> Result:
+def _reason(before: Result, graph: Graph, options: Options, services: Services) -> Result:
     news = split(graph, ADDED, OFFERED_TERMS)
     if news.list_parts() or not all(map(_is_header, news.schema)):
         cause = "the addition changes the ontology"
@@ -70,11 +75,32 @@ def _reason(before: Result, graph: Graph, options: Options) -> Result:
         ontology = found.ontology(graph)
         clauses = normalise(ontology)
         if checkpoint.fingerprint(clauses) == before.checkpoint["fingerprint"]:
-            return saturate(graph, found, ontology, clauses, HornProver(clauses), before.checkpoint)
-        cause = "the ontology reads differently with these facts, or in this release"
+            resume = partial(saturate, graph, found, ontology, clauses, HornProver(clauses), before.checkpoint)
+            if isinstance(outcome := _resumed(graph, found, resume, services), Result):
+                return outcome
+            cause = outcome
+        else:
+            cause = "the ontology reads differently with these facts, or in this release"
     else:
         cause = "this result cannot be refined further"
-    return infer(replace(graph, warnings=[*graph.warnings, f"{cause}, so everything is materialised anew"]), options)
+    warnings = [*graph.warnings, f"{cause}, so everything is materialised anew"]
+    return reason(replace(graph, warnings=warnings), options, services)
+
+
+def _resumed(graph: Graph, found: Split, resume: Callable[[], Result], services: Services) -> Result | str:
+    """The result of going on with the loop, or why that is not enough."""
+    with explaining(graph, services):
+        try:
+            result = resume()
+        except InconsistentError:
+            if not graph.provenance.keep_going:
+                raise
+            return "the addition brings a contradiction"
+    if graph.provenance.semantics == "direct":
+        return result
+    from graphscale.run.promotion import resume_rdf
+
+    return resume_rdf(result, found) or "the addition gives triples with a meaning in RDF or OWL"
 
 
 def _respells_a_conclusion(graph: Graph) -> bool:

@@ -15,10 +15,10 @@ from graphscale.rdf.ids import Ids
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import Source, gather
 from graphscale.report import Report
-from graphscale.run.inference import infer
-from graphscale.store import named_graphs, withdrawal
+from graphscale.run.reasoning import Services, reason
+from graphscale.store import withdrawal
 from graphscale.store.base import Store
-from graphscale.store.graph import Collision, Graph
+from graphscale.store.graph import Collision, Graph, Provenance
 from graphscale.store.loading import extend, load
 from graphscale.store.locate import locate
 from graphscale.store.result import Result
@@ -28,24 +28,29 @@ log = logging.getLogger(__name__)
 _SEEDS = 8
 _T = TypeVar("_T")
 
-# Says why a graph is inconsistent. It is passed in, since explaining is built on this package.
-Explainer = Callable[[Graph, Report], object]
 
-
-def run(inputs: Iterable[Any], options: Options, explainer: Explainer, adding: bool = False) -> Result:
+def run(inputs: Iterable[Any], options: Options, services: Services, adding: bool = False) -> Result:
     """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
     store = locate(options.store, options) if options.store else None
     with workspace() as scratch:
-        sources = gather(inputs, Path(scratch))
+        sources, unwanted = gather(inputs, Path(scratch)), gather(options.without, Path(scratch))
         fresh = bool(sources) and not adding and not (store and store.holds_input)
         with store.claim(fresh) if store else nullcontext():
             engine = start_engine(options)
 
             def attempt(ids: Ids) -> Result:
                 graph = read(engine, None if fresh else store, sources, options, Path(scratch), ids)
-                graph.provenance.hierarchy |= options.hierarchy
-                with explaining(graph, explainer):
-                    return infer(graph, options)
+                _remember(graph.provenance, options)
+                if unwanted:
+                    from graphscale.run.without import leave_out
+
+                    leave_out(graph, unwanted, Reader(graph.ids, options.skip_invalid, options.allow_network))
+                result = reason(graph, options, services)
+                only = options.only
+                result.restrict(
+                    graph.provenance.only if only is None else [services.find_written(result, n) for n in only]
+                )
+                return result
 
             try:
                 result = without_collisions(attempt)
@@ -56,6 +61,12 @@ def run(inputs: Iterable[Any], options: Options, explainer: Explainer, adding: b
             except BaseException:
                 engine.close()
                 raise
+
+
+def _remember(provenance: Provenance, options: Options) -> None:
+    provenance.semantics = options.semantics or provenance.semantics
+    provenance.hierarchy |= options.hierarchy
+    provenance.keep_going |= options.keep_going
 
 
 def without_collisions(attempt: Callable[[Ids], _T]) -> _T:
@@ -73,23 +84,9 @@ def read(
     if not store:
         return load(engine, sources, Reader(ids, options.skip_invalid, options.allow_network), scratch)
     graph = store.load(engine, ids)
-    if not graph.provenance.quads:
-        named_graphs.start(engine, named=False)
-    if not graph.provenance.set_aside:
-        withdrawal.start(engine)
+    withdrawal.put_back(graph)
     reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
     return extend(graph, sources, reader, scratch) if sources else graph
-
-
-@contextmanager
-def explaining(graph: Graph, explainer: Explainer) -> Iterator[None]:
-    """Explain a contradiction while the graph is still in its engine."""
-    try:
-        yield
-    except InconsistentError as error:
-        with suppress(GraphscaleError):  # the verdict matters more than its reasons
-            error.explanation = explainer(graph, error.report)
-        raise
 
 
 def announce(report: Report) -> None:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from graphscale.engine.base import among
 from graphscale.ontology.axioms import Ontology, Usage
+from graphscale.ontology.built_ins import BuiltIns
 from graphscale.ontology.expressions import Property
 from graphscale.ontology.parse_axioms import parse
+from graphscale.ontology.rdf_reading import parse_rdf
 from graphscale.ontology.schema import is_schema_class, is_schema_predicate
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Names, Triple
@@ -21,7 +23,8 @@ class Split(NamedTuple):
     usage: Usage
 
     def ontology(self, graph: Graph) -> Ontology:
-        return parse(self.schema, self.usage, Names(graph.prefixes))
+        read = parse_rdf if graph.provenance.semantics == "rdf" else parse
+        return read(self.schema, self.usage, Names(graph.prefixes))
 
     def join(self, other: "Split") -> "Split":
         classes = Counter(self.usage.classes) + Counter(other.usage.classes)
@@ -39,7 +42,7 @@ def split(graph: Graph, triples: str = TRIPLES, terms: str = TERMS) -> Split:
     kinds = engine.rows(f"""
         SELECT p, CASE WHEN p = {ids(RDF.type)} THEN o ELSE 0 END AS class, o >= {LITERALS} AS data, count(*)
         FROM {triples} GROUP BY 1, 2, 3""")
-    text = graph.texts({id for p, cls, _, _ in kinds for id in (p, cls)}, terms)
+    text = names = graph.texts({id for p, cls, _, _ in kinds for id in (p, cls)}, terms)
     found, predicates, classes = Split(set(), Usage()), set(), set()
     for p, cls, data, count in kinds:
         if text[p] == RDF.type and is_schema_class(text[cls]):
@@ -54,7 +57,20 @@ def split(graph: Graph, triples: str = TRIPLES, terms: str = TERMS) -> Split:
         rows = _schema_rows(graph, triples, predicates, classes, set(map(ids, found.list_parts())))
         text = graph.texts({id for row in rows for id in row}, terms)
         found.schema.update((text[s], text[p], text[o]) for s, p, o in rows)
+    if graph.provenance.semantics == "rdf":
+        _count_built_ins(found, [(names[p], names.get(cls, ""), data, count) for p, cls, data, count in kinds])
     return found
+
+
+def _count_built_ins(found: Split, kinds: list[tuple[str, str, bool, int]]) -> None:
+    """A triple of the schema is a fact too, if an axiom is about its predicate or its class."""
+    read, properties = BuiltIns.of(found.schema).read, Counter[Property]()
+    for p, cls, data, count in kinds:
+        if p in read:
+            properties[Property(p, bool(data))] += count
+        if p == RDF.type and cls in read:
+            found.usage.classes[cls] = count
+    found.usage.properties.update(properties)
 
 
 def _schema_rows(

@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from graphscale.rdf import destination, writers
+from graphscale.rdf.marks import mark
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
@@ -54,3 +55,5 @@ def export(result: Result, name: str | os.PathLike[str], inferred_only: bool) ->
             writers.write_lines(file, batches(line))
         else:
             writers.write_document(file, batches(line, order=True), syntax, result.graph.prefixes)
+    if name != "-" and not destination.is_stream(Path(name)):
+        mark(Path(name), result.graph.files)

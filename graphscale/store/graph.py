@@ -12,11 +12,10 @@ from graphscale.engine import Engine
 from graphscale.engine.table import Table
 from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import NO_TERM, Ids
-from graphscale.rdf.terms import is_iri, is_reported
-from graphscale.rdf.vocabulary import TRIVIAL
+from graphscale.rdf.terms import is_named, is_reported
 
 _LOADERS = ("store.loading",)
-TERMS = Table("terms", "id, text", ("store.graph", *_LOADERS))  # every term, once
+TERMS = Table("terms", "id, text", ("store.graph", "run.promotion", *_LOADERS))  # every term, once
 _CHANGERS = (*_LOADERS, "store.withdrawal", "run.promotion")
 TRIPLES = Table("triples", "s, p, o", _CHANGERS)  # every triple, once, whatever graphs it is in
 # For each triple that is in a named graph, all the graphs that it is in. Any other is in the default graph alone.
@@ -36,7 +35,7 @@ class Collision(Exception):
 class Provenance:
     """What is remembered of the documents and of how they are read. Stores keep it as JSON."""
 
-    documents: int = 0  # their number, which keeps the blank nodes of later ones apart
+    documents: int = 0
     prefixes: dict[str, str] = field(default_factory=dict)
     ontologies: list[str] = field(default_factory=list)  # the IRIs that satisfy an import
     unresolved_imports: dict[str, str] = field(default_factory=dict)  # the IRI, and why
@@ -65,7 +64,7 @@ class Graph:
 
     def reports(self, term: str) -> bool:
         """Whether facts about this class or property are derived. The RDF reading adds those of built-in terms."""
-        return is_reported(term) or (self.provenance.semantics == "rdf" and is_iri(term) and term not in TRIVIAL)
+        return is_named(term) if self.provenance.semantics == "rdf" else is_reported(term)
 
     def texts(self, ids: Iterable[int], terms: str = TERMS) -> dict[int, str]:
         self.engine.put("wanted", "id", ((id,) for id in ids))

@@ -14,6 +14,7 @@ from graphscale.engine import Engine
 from graphscale.rdf.arrays import to_arrow, to_numpy
 from graphscale.rdf.documents import Document
 from graphscale.rdf.imports import Imports
+from graphscale.rdf.misspellings import did_you_mean
 from graphscale.rdf.reader import Encoded, Reader
 from graphscale.rdf.sources import Source
 from graphscale.store import named_graphs, withdrawal
@@ -60,15 +61,12 @@ def _read(
     imports = Imports(reader.allow_network, scratch, before.ontologies)
     while sources:
         more = list(map(Document, sources))
-        first = before.documents + len(documents)
         if engine.is_distributed:
-            _distribute(engine, reader, dict(enumerate(more, first)), scratch, triples, terms)
+            _distribute(engine, reader, more, scratch, triples, terms)
         else:
-            _insert(engine, reader.read(more, first), triples, terms)
+            _insert(engine, reader.read(more), triples, terms)
         documents += more
         sources = imports.missing(documents)
-        for source in sources:
-            log.info("importing %s", source.name)
     (_regroup if engine.is_distributed else _remove_repetitions)(engine, triples, terms)
     if named := any(document.has_graphs for document in documents):
         engine.insert(triples, named_graphs.offer(engine, triples))
@@ -78,7 +76,7 @@ def _read(
         graph,
         provenance=_remember(before, documents, imports),
         files=[*graph.files, *(document.source.path for document in documents)],
-        warnings=[warning for document in documents for warning in _warnings(document)],
+        warnings=[*(warning for document in documents for warning in _warnings(document)), *_misspelt(engine, terms)],
     )
     return graph, named
 
@@ -116,15 +114,21 @@ def _warnings(document: Document) -> Iterator[str]:
         yield f"{name} holds no triples"
 
 
+def _misspelt(engine: Engine, terms: str) -> list[str]:
+    """Of the IRIs of the standard namespaces, also those that end a literal."""
+    start = "instr(text, '<http://www.w3.org/')"
+    rows = engine.rows(f"SELECT DISTINCT substr(text, {start}) FROM {terms} WHERE text LIKE '%<http://www.w3.org/%>'")
+    return sorted(filter(None, (did_you_mean(term) for (term,) in rows if term.count("<") == 1)))
+
+
 def _distribute(
-    engine: Engine, reader: Reader, documents: dict[int, Document], scratch: Path, triples: str, terms: str
+    engine: Engine, reader: Reader, documents: list[Document], scratch: Path, triples: str, terms: str
 ) -> None:
     """Executors read the files. Streams, graphs in memory and downloads are in `scratch`, which they cannot see."""
-    files = {n: document for n, document in documents.items() if not document.source.path.is_relative_to(scratch)}
-    if files:
+    local = [document for document in documents if document.source.path.is_relative_to(scratch)]
+    if files := [document for document in documents if document not in local]:
         read_remotely(engine, reader, files, triples, terms)
-    for number in sorted(documents.keys() - files.keys()):
-        _insert(engine, reader.read([documents[number]], number), triples, terms)
+    _insert(engine, reader.read(local), triples, terms)
 
 
 def _regroup(engine: Engine, triples: str, terms: str) -> None:

@@ -19,15 +19,15 @@ from graphscale.store.named_graphs import PLACED
 _ROWS = pa.schema([*((name, pa.int64()) for name in "spog"), ("text", pa.string()), ("piece", pa.binary())])
 
 
-def read_remotely(engine: Engine, reader: Reader, documents: dict[int, Document], triples: str, terms: str) -> None:
-    """Add to the two tables, with repetitions. The documents are given by their numbers."""
-    pieces = [piece for number, document in documents.items() for piece in cut(document, number)]
+def read_remotely(engine: Engine, reader: Reader, documents: list[Document], triples: str, terms: str) -> None:
+    """Add to the two tables, with repetitions."""
+    pieces = [piece for number, document in enumerate(documents) for piece in cut(document, number)]
     engine.produce("parsed", list(enumerate(pieces)), partial(_read, reader), _ROWS)
     for _, pickled in sorted(engine.rows("SELECT s, piece FROM parsed WHERE piece IS NOT NULL")):
         piece = pickle.loads(pickled)
         account(documents[piece.number], piece)
     engine.insert(triples, "SELECT s, p, o FROM parsed WHERE p IS NOT NULL AND g IS NULL")
-    if any(document.has_graphs for document in documents.values()):
+    if any(document.has_graphs for document in documents):
         engine.insert(PLACED, "SELECT s, p, o, g FROM parsed WHERE g IS NOT NULL")
     engine.insert(terms, "SELECT s AS id, text FROM parsed WHERE text IS NOT NULL")
     engine.drop("parsed")
@@ -36,7 +36,7 @@ def read_remotely(engine: Engine, reader: Reader, documents: dict[int, Document]
 def _read(reader: Reader, task: tuple[int, Piece]) -> Iterator[pa.Table]:
     position, piece = task
     try:
-        for batch in reader.read([piece], first=piece.number):
+        for batch in reader.read([piece]):
             columns = [*batch.triples] if batch.graphs is None else [*batch.triples, batch.graphs]
             yield _rows(**dict(zip("spog", map(to_arrow, columns), strict=False)))
             yield _rows(s=to_arrow(batch.ids), text=batch.terms)

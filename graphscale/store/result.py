@@ -2,19 +2,23 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 import pyarrow as pa
 
 from graphscale.engine import Engine
+from graphscale.engine.base import among
 from graphscale.engine.table import Table
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
 from graphscale.store.graph import DEFAULT_GRAPH, QUADS, SET_ASIDE, TERMS, TRIPLES, Graph, Provenance
 
-_WRITERS = ("refine.compress",)
+_WRITERS = (
+    "refine.compress",
+    "run.settling",
+)
 INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual
 STAR_SIZES = Table("star_sizes", "star, members", _WRITERS)
 STAR_CLASSES = Table("star_classes", "star, class", _WRITERS)  # the named classes of a star's members
@@ -51,19 +55,36 @@ class Result:
     classes: set[str]
     expansion: int  # how many of the inferred triples come from having several names
     checkpoint: dict[str, Any] | None = None  # with which the loop can go on
+    _other_types: dict[str, int] | None = field(default=None, init=False)
+
+    def other_types(self) -> dict[str, int]:
+        """How many members each class has that no star holds, such as owl:Class. A store remembers that."""
+        if self._other_types is None:
+            is_rdf = self.graph.provenance.semantics == "rdf"
+            tables = [TRIPLES, *(f"({select}) d" for select, _, _ in list(self.derived())[1:] if is_rdf)]
+            typed = (f"SELECT o FROM {table} WHERE p = {self.graph.ids(RDF.type)}" for table in tables)
+            counts = f"SELECT o, count(*) AS n FROM ({' UNION ALL '.join(typed)}) t GROUP BY o"
+            others = f"SELECT o, n FROM ({counts}) c ANTI JOIN {STAR_CLASSES} ON o = class"
+            rows = self.graph.engine.rows(f"SELECT text, n FROM ({others}) c JOIN {TERMS} ON id = o")
+            self._other_types = dict(sorted(rows))
+        return self._other_types
 
     def metadata(self) -> str:
         """All but the tables, as JSON."""
         graph = {"seed": self.graph.ids.seed, "size": self.graph.size, "provenance": asdict(self.graph.provenance)}
         result = {"report": self.report, "classes": sorted(self.classes), "expansion": self.expansion}
-        return json.dumps({**graph, **result, "checkpoint": self.checkpoint})
+        self._other_types = None  # the tables may have changed in place
+        return json.dumps({**graph, **result, "other_types": self.other_types(), "checkpoint": self.checkpoint})
 
     @classmethod
     def restore(cls, engine: Engine, metadata: str) -> Self:
         """The result whose tables are in the engine."""
         kept = json.loads(metadata)
         graph = Graph(engine, Ids(kept["seed"]), kept["size"], Provenance(**kept["provenance"]))
-        return cls(graph, kept["report"], set(kept["classes"]), kept["expansion"], kept["checkpoint"])
+        kept["report"].setdefault("clashes", [])
+        result = cls(graph, kept["report"], set(kept["classes"]), kept["expansion"], kept["checkpoint"])
+        result._other_types = kept.get("other_types")
+        return result
 
     def triples(self, inferred: bool, columns: str = COLUMNS, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The inferred or the asserted triples, as text. `columns` spells them from the tables s, p and o."""
@@ -88,6 +109,27 @@ class Result:
         if not inferred:
             yield f"SELECT s, p, o FROM {TRIPLES}", TERMS, TERMS
             return
+        only = self.graph.provenance.only
+        for select, predicates, objects in self.derived():
+            yield (
+                select if only is None else f"SELECT s, p, o FROM ({select}) d WHERE {self._about(only)}",
+                predicates,
+                objects,
+            )
+
+    def restrict(self, only: list[str] | None) -> None:
+        """From now on, write the inferred facts of these classes and properties alone."""
+        self.graph.provenance.only = only
+        if only is not None:
+            counts = (self.graph.engine.value(f"SELECT count(*) FROM ({step}) c") for step, _, _ in self.steps(True))
+            self.report["inferred"] = sum(counts)
+
+    def _about(self, terms: list[str]) -> str:
+        ids = list(map(self.graph.ids, terms))
+        return f"{among('p', ids)} OR (p = {self.graph.ids(RDF.type)} AND {among('o', ids)})"
+
+    def derived(self) -> Iterator[tuple[str, str, str]]:
+        """The steps of all inferred triples, whether or not they are to be written."""
         a, same_as = self.graph.ids(RDF.type), self.graph.ids(OWL.sameAs)
         types = f"""
             SELECT x AS s, {a} AS p, class AS o FROM {INDIVIDUALS} JOIN {STAR_CLASSES} USING (star)

@@ -65,7 +65,7 @@ def bulk(path):
     triples = set()
     try:
         for batch in Reader().read([Document(Source.of_file(path))]):
-            terms = (re.sub("^_:d0_", "_:", term) for term in batch.terms.to_pylist())
+            terms = (re.sub("^_:b[0-9a-f]+_", "_:", term) for term in batch.terms.to_pylist())
             text = dict(zip(batch.ids.tolist(), terms, strict=True))
             triples.update(tuple(map(text.get, row)) for row in batch.triples.T.tolist())
     except InputError as error:

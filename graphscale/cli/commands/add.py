@@ -14,6 +14,7 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
     command = add("add", "add facts or axioms to a store")
     command.set_defaults(run=run)
     shared.input_options(command)
+    shared.keep_going_option(command)
     shared.store_options(command)
 
 
@@ -21,7 +22,10 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
     start = time.perf_counter()
     shared.check_files(arguments)
     with open_with(shared.options_of(arguments)) as kb:
-        kb.add(*arguments.inputs, skip_invalid=arguments.skip_invalid, allow_network=arguments.allow_network)
-    shared.write_report(arguments, kb.report)
-    terminal.summarise(kb.report, time.perf_counter() - start)
-    return Status.DONE
+        kb.add(
+            *arguments.inputs,
+            skip_invalid=arguments.skip_invalid,
+            allow_network=arguments.allow_network,
+            keep_going=arguments.keep_going,
+        )
+        return shared.conclude(arguments, kb, terminal, time.perf_counter() - start)

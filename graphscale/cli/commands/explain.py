@@ -1,12 +1,13 @@
 """graphscale explain"""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from graphscale.api import open_with
 from graphscale.cli import shared
 from graphscale.cli.arguments import Status
-from graphscale.cli.terminal import Terminal
+from graphscale.cli.terminal import Terminal, drawable
 
 
 def declare(add: Callable[..., ArgumentParser]) -> None:
@@ -22,7 +23,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
     fact = arguments.subject, arguments.predicate, arguments.object
     with open_with(shared.options_of(arguments)) as kb:
         if explanation := kb.explain(*fact):
-            print(explanation)
+            print(drawable(str(explanation), sys.stdout))
         elif kb.report["complete"]:
             print(*fact, "does not hold: it does not follow from the input")
         else:

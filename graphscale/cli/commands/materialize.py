@@ -10,7 +10,7 @@ from graphscale.cli import shared
 from graphscale.cli.arguments import Status
 from graphscale.cli.terminal import Terminal
 from graphscale.errors import UsageError
-from graphscale.options import PROVERS
+from graphscale.options import PROVERS, SEMANTICS
 from graphscale.rdf import destination
 
 log = logging.getLogger(__name__)
@@ -22,6 +22,10 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
     option = command.add_argument
     shared.input_options(command, required=False)
     shared.output_options(command)
+    option("--semantics", choices=SEMANTICS, help="rdf also applies axioms about annotation and built-in terms")
+    option("--without", action="append", default=[], metavar="FILE", help="leave out the axioms and facts in this file")
+    option("--only", action="append", metavar="TERM", help="write inferred facts only for this class or property")
+    shared.keep_going_option(command)
     option("--hierarchy", action="store_true", help="also write the entailed class and property hierarchy")
     option("--require-complete", action="store_true", help="exit with 4 and write no result if facts may be missing")
     shared.store_options(command, required=False)
@@ -45,8 +49,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
         refused = options.require_complete and not kb.report["complete"]
         if arguments.output is not None and not refused:
             kb.export(arguments.output, arguments.inferred_only)
-        shared.write_report(arguments, kb.report)
-        terminal.summarise(kb.report, time.perf_counter() - start)
+        status = shared.conclude(arguments, kb, terminal, time.perf_counter() - start)
     if refused:
         log.error("no output is written, because of --require-complete")
-    return Status.INCOMPLETE if refused else Status.DONE
+    return Status.INCOMPLETE if refused else status

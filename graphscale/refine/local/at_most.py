@@ -5,6 +5,8 @@ x ⊑ ≤1 R.B    R(x,y)  B(y)    R(x,y')  B(y')          x ⊑ ≤1 R.B    R(x,
                    y = y'                                  y has the classes and roles of the unnamed one
 """
 
+from collections.abc import Callable
+
 from graphscale.abstraction.grouping import NODES, Abstraction
 from graphscale.abstraction.stars import Unique
 from graphscale.engine.table import Table
@@ -15,6 +17,10 @@ from graphscale.refine.state import Clash, Doubts
 from graphscale.rules.clauses import UNREAD, AtMostOne, Clauses
 
 COUNTED = Table("counted", "x, star, tag, y, filler")  # the neighbours y that a restriction on x counts
+
+
+def _raise(clash: Clash) -> None:
+    raise clash
 
 
 class AtMost:
@@ -69,16 +75,16 @@ class AtMost:
             engine.put("gifts", "star, tag, role", roles)
             self._edges.add(f"SELECT x, role, y FROM {COUNTED} JOIN gifts USING (star, tag)")
 
-    def equalities(self) -> list[str]:
+    def equalities(self, refute: Callable[[Clash], None] = _raise) -> list[str]:
         engine = self._abstraction.engine
         crowded = f"SELECT x, tag, min(y) AS first FROM {COUNTED} GROUP BY x, tag HAVING count(*) > 1"
         if not self._any or not engine.table("crowded", crowded):
             return []
         if any(self._clauses.roles.property(each.role).data for each in self._restrictions):
-            self._compare_literals()
+            self._compare_literals(refute)
         return [f"SELECT y AS x, first AS y FROM {COUNTED} JOIN crowded USING (x, tag) WHERE y < {LITERALS}"]
 
-    def _compare_literals(self) -> None:
+    def _compare_literals(self, refute: Callable[[Clash], None]) -> None:
         """Two values cannot be merged. If one of them is unknown, they may be equal after all."""
         abstraction, engine = self._abstraction, self._abstraction.engine
         engine.put(
@@ -91,11 +97,12 @@ class AtMost:
                 SELECT x, tag, sum(1 - unread) AS known
                 FROM {COUNTED} JOIN crowded USING (x, tag) JOIN unread USING (filler)
                 WHERE y >= {LITERALS} GROUP BY x, tag) c
-            GROUP BY 1, 2 ORDER BY 1""")
+            GROUP BY 1, 2, CASE WHEN known > 1 THEN x END ORDER BY 1, 3""")
         restrictions = list(self._restrictions)
         for tag, differ, x in found:
             axiom = self._clauses.clashes[restrictions[tag].clash]
             if differ:
-                raise Clash(axiom, x)
+                refute(Clash(axiom, x))
+                continue
             reason = "it compares literals that are ill-typed or outside OWL 2's datatypes"
             self._doubts.setdefault(Gap(axiom, reason, ("the rest of it",)), x)
