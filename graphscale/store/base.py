@@ -1,5 +1,6 @@
 """What a run asks of the place where its result is kept."""
 
+import logging
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 
@@ -10,6 +11,8 @@ from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.store.graph import Graph
 from graphscale.store.result import TABLES, Result
+
+log = logging.getLogger(__name__)
 
 # The version of what the file and Cassandra keep. So far a version only adds tables.
 FORMAT = 2
@@ -24,6 +27,12 @@ def check_format(version: int, store: object) -> None:
         raise GraphscaleError(
             f"{store}: has format {version} and this graphscale reads up to {FORMAT}; upgrade graphscale"
         )
+
+
+def warn(result: Result, warning: str) -> None:
+    """Say what a store lacks. The result's other warnings have been shown by now."""
+    result.report["warnings"].append(warning)
+    log.warning("%s", warning)
 
 
 class Store(ABC):

@@ -119,9 +119,10 @@ class Virtuoso(SparqlServer):
     def command(self) -> list[str | Path]:
         need(shutil.which("apt-get") and shutil.which("dpkg"), "Debian's apt, for Virtuoso")
         root, self._sql_port = cached("virtuoso-7", self._unpack), free_port()
-        # The cap on rows is that of the configuration that Virtuoso ships.
+        # The cap on rows is that of the configuration that Virtuoso ships. A transaction's limit is a fiftieth.
         (self.folder / "virtuoso.ini").write_text(
             f"[Parameters]\nServerPort = 127.0.0.1:{self._sql_port}\nDisableUnixSocket = 1\nNumberOfBuffers = 20000\n"
+            "TransactionAfterImageLimit = 1000000\n"
             f"[HTTPServer]\nServerPort = 127.0.0.1:{self.port}\nServerThreads = 10\n"
             "[SPARQL]\nResultSetMaxRows = 10000\n"
         )

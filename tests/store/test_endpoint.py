@@ -3,13 +3,14 @@
 import json
 import re
 from base64 import b64encode
+from io import BytesIO
 
 import pyoxigraph as ox
 import pytest
 
 import graphscale
 from graphscale.cli.main import execute
-from graphscale.store.endpoint import client, store
+from graphscale.store.endpoint import client, reading, results, writing
 from tests.support import EX, PREFIXES, canonical, cli, graph, inferred, turtle
 
 pytestmark = pytest.mark.slow
@@ -186,17 +187,17 @@ def test_every_request_may_fail_and_lose_its_reply(oxigraph, sparql_proxy):
 
     sparql_proxy.handle = handle
     run(sparql_proxy.store)
-    assert sum(text.startswith("MOVE") for text in attempts) == 2  # not again once it has had its effect
+    assert sum(text.startswith("DELETE") for text in attempts) == 3
     assert_written(oxigraph, before)
 
 
 def test_readers_see_the_old_graph_or_the_new_one(oxigraph, sparql_proxy, monkeypatch):
-    monkeypatch.setattr(store, "_CHARACTERS_AN_UPDATE", 500)
+    monkeypatch.setattr(writing, "_BYTES_AN_UPDATE", 500)
     before, seen = fill(oxigraph), set()
     change(oxigraph, f"INSERT DATA {{ GRAPH <{INFERRED}> {{ :old a :Fact }} }}")
 
     def handle(operation, text, headers):
-        seen.add(frozenset(canonical(t for t in oxigraph.graphs()[INFERRED] if t.subject.value != INFERRED)))
+        seen.add(frozenset(canonical(oxigraph.graphs()[INFERRED])))
         return oxigraph.send(operation, text)
 
     sparql_proxy.handle = handle
@@ -210,7 +211,7 @@ def test_a_server_that_goes_away_keeps_the_old_graph_and_the_next_run_cleans_up(
     before = fill(oxigraph)
     run(oxigraph.store)
     sparql_proxy.handle = lambda operation, text, _: (
-        (500, b"disk full") if text.startswith(("MOVE", "DROP")) else oxigraph.send(operation, text)
+        (500, b"disk full") if text.startswith(("DELETE", "DROP")) else oxigraph.send(operation, text)
     )
     with pytest.raises(graphscale.GraphscaleError, match=r"500.*disk full"):
         run(sparql_proxy.store)
@@ -231,6 +232,108 @@ def test_the_later_of_two_runs_wins(oxigraph, sparql_proxy):
     with pytest.raises(graphscale.GraphscaleError, match="another run"):
         run(sparql_proxy.store)
     assert_written(oxigraph, before)
+
+
+def test_a_copy_that_arrives_late_does_nothing(oxigraph, sparql_proxy):
+    before = fill(oxigraph)
+    run(sparql_proxy.store)
+    oxigraph.update(next(text for text in sparql_proxy.requests if text.startswith("DELETE")))
+    assert_written(oxigraph, before)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        (f"<{EX}c3> <", f"<{EX}c4> <", "holds 24 triples where 25"),
+        ('"1.25"', '"1.2"', 'lost 1 values, such as .*"1.25"'),
+    ],
+)
+def test_a_draft_that_the_server_changes_is_not_published(right, wrong, message, oxigraph, sparql_proxy):
+    fill(oxigraph)
+    run(oxigraph.store)
+    change(oxigraph, "INSERT DATA { :c0 :mass 1.25 . :mass rdfs:subPropertyOf :size }")
+    before = oxigraph.graphs()
+    sparql_proxy.handle = lambda operation, text, _: oxigraph.send(operation, text.replace(right, wrong))
+    with pytest.raises(graphscale.GraphscaleError, match=f"{message}.* left as it was"):
+        run(sparql_proxy.store)
+    assert oxigraph.graphs() == before
+
+
+def test_a_copy_that_loses_triples_is_no_success(oxigraph, sparql_proxy):
+    def handle(operation, text, headers):
+        if text.startswith("DELETE"):
+            text += f"; DELETE WHERE {{ GRAPH <{INFERRED}> {{ <{EX}c3> ?p ?o }} }}"
+        return oxigraph.send(operation, text)
+
+    fill(oxigraph)
+    sparql_proxy.handle = handle
+    with pytest.raises(graphscale.GraphscaleError, match="holds 23 triples where 24"):
+        run(sparql_proxy.store)
+
+
+@pytest.mark.parametrize("refusal", [(400, b""), (413, b""), (500, b""), None])
+def test_updates_shrink_until_the_server_takes_them(refusal, oxigraph, sparql_proxy, tmp_path):
+    facts, sizes = " ".join(f':x{n} :nick "{"字" * 300}" .' for n in range(300)), []
+
+    def handle(operation, text, headers):
+        sizes.append(int(headers["Content-Length"]))
+        return refusal if sizes[-1] > 100_000 else oxigraph.send(operation, text)
+
+    sparql_proxy.handle = handle
+    run(sparql_proxy.store, turtle(tmp_path / "d.ttl", f"{facts} :nick rdfs:subPropertyOf :name ."))
+    assert 400_000 < max(sizes) < 501_000 and sum(size > 100_000 for size in sizes) <= 4
+    assert_written(oxigraph, {}, graph(facts.replace(":nick", ":name")))
+
+
+@pytest.mark.parametrize("rows", [1, 5])
+def test_much_data_is_paged_by_predicate(rows, oxigraph, sparql_proxy, monkeypatch):
+    monkeypatch.setattr(reading, "_MOST_SORTED", 10)
+    before = fill(oxigraph)
+    sparql_proxy.handle = capped(oxigraph, rows)
+    assert run(sparql_proxy.store)["asserted"] == sum(map(len, before.values()))
+    assert any("FILTER(?b = " in text for text in sparql_proxy.requests)
+    assert_written(oxigraph, before)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"type": "uri", "value": f"{EX}a> <{EX}b> <{EX}c> .\n<{EX}d"},
+        {"type": "uri", "value": "relative"},
+        {"type": "literal", "value": "a", "datatype": f"{EX}a b"},
+        {"type": "literal", "value": "a", "xml:lang": "en_GB"},
+        {"type": "literal", "value": "\ud800"},
+        {"type": "triple", "value": {}},
+    ],
+)
+def test_an_invalid_term_is_named_or_skipped(wrong, oxigraph, sparql_proxy):
+    change(oxigraph, "INSERT DATA { :p0 :sees :wrong }")
+    before, handle = fill(oxigraph), capped(oxigraph, 10)
+
+    def spoil(*request):
+        status, body = handle(*request)
+        return status, body.replace(
+            json.dumps({"type": "uri", "value": f"{EX}wrong"}).encode(), json.dumps(wrong).encode()
+        )
+
+    sparql_proxy.handle = spoil
+    with pytest.raises(graphscale.InputError, match=f"in <{EX}p0> <{EX}sees> …; --skip-invalid"):
+        run(sparql_proxy.store)
+    with graphscale.materialize(store=sparql_proxy.store, skip_invalid=True) as kb:
+        assert (kb.report["skipped_lines"], kb.report["complete"]) == (1, False)
+    assert_written(oxigraph, before)
+
+
+@pytest.mark.parametrize("syntax", ["JSON", "XML"])
+def test_results_are_read_as_pyoxigraph_reads_them(syntax, monkeypatch):
+    monkeypatch.setattr(results, "_CHARACTERS_A_READ", 60)
+    query = r"""SELECT ?o { VALUES ?o { <urn:é> "" " a\"]\n<&\U0001F600" "a"@en-gb "b"@ar--rtl 1.5 "x"^^<urn:t> } }"""
+    kind = getattr(ox.QueryResultsFormat, syntax)
+    reply, read = ox.Store().query(query).serialize(format=kind), results.READERS[kind.media_type]
+    assert [results.term(found["o"]) for found in read(BytesIO(reply))] == [str(o) for (o,) in ox.Store().query(query)]
+    for length in range(len(reply) - 2):
+        with pytest.raises((ValueError, SyntaxError)):
+            list(read(BytesIO(reply[:length])))
 
 
 def test_credentials(oxigraph, sparql_proxy, monkeypatch, capsys):
@@ -258,7 +361,16 @@ def test_no_message_holds_the_password(status, sparql_proxy, capsys):
 
 @pytest.mark.parametrize(
     "rest",
-    ["ann:s3cret/x@{}/", "ann:s3cret#@{}/", "{}/?page=0", "{}/?inferred=a b", "{}/?update=file:///s3cret", "/s3cret"],
+    [
+        "ann:s3cret/x@{}/",
+        "ann:s3cret#@{}/",
+        "{}/?page=0",
+        "{}/?inferred=a b",
+        "{}/?graph=a",
+        f"{{}}/?graph={INFERRED}",
+        "{}/?update=file:///s3cret",
+        "/s3cret",
+    ],
 )
 def test_a_bad_url_is_wrong_usage(rest, sparql_proxy, capsys):
     failed = cli(capsys, "--store", "sparql+http://" + rest.format(f"127.0.0.1:{sparql_proxy.server_port}"))

@@ -13,7 +13,10 @@ import pyoxigraph as ox
 from graphscale.errors import UsageError
 from graphscale.rdf.writers import INFERRED_GRAPH
 
-_OPTIONS = ("update", "inferred", "user", "page")
+OURS = "urn:graphscale:"  # graphs named so are never the user's
+DEFAULT = "default"
+
+_OPTIONS = ("update", "inferred", "graph", "user", "page")
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Address:
     query: str = field(repr=False)
     update: str = field(repr=False)
     inferred: str  # the graph, as a term
+    graphs: tuple[str, ...]  # those to read, as terms or DEFAULT; none for all of the user's
     page: int | None  # the most rows to ask for at once
     authorization: str = field(repr=False)
     secrets: tuple[str, ...] = field(repr=False)
@@ -41,10 +45,11 @@ class Address:
             )
         if not re.fullmatch(r"[1-9][0-9]{0,8}", options.get("page", "1")):
             raise UsageError("the endpoint's page must be a positive number of rows")
-        try:
-            inferred = str(ox.NamedNode(options["inferred"])) if "inferred" in options else INFERRED_GRAPH
-        except ValueError as error:
-            raise UsageError(f"the name of the inferred graph is not an absolute IRI: {error}") from None
+        inferred = _graph(options["inferred"], "the inferred graph") if "inferred" in options else INFERRED_GRAPH
+        names = (unquote(value) for name, _, value in pairs if name == "graph")
+        graphs = tuple(name if name == DEFAULT else _graph(name, "a graph to read") for name in names)
+        if any(graph == inferred or graph.startswith(f"<{OURS}") for graph in graphs):
+            raise UsageError("a graph to read cannot be one that graphscale writes")
         user = options.get("user") or unquote(parts.username or "")
         password = unquote(parts.password or "") or os.environ.get("GRAPHSCALE_SPARQL_PASSWORD", "")
         token = os.environ.get("GRAPHSCALE_SPARQL_TOKEN", "").strip()
@@ -53,12 +58,20 @@ class Address:
         basic = b64encode(f"{user}:{password}".encode(errors="surrogateescape")).decode() if user else ""
         authorization = f"Basic {basic}" if user else token and f"Bearer {token}"
         page = int(options["page"]) if "page" in options else None
-        return cls(query, update, inferred, page, authorization, tuple(filter(None, (basic, password, token))))
+        secrets = tuple(filter(None, (basic, password, token)))
+        return cls(query, update, inferred, graphs, page, authorization, secrets)
 
 
 def shown(url: str) -> str:
     """A URL for messages, without its parameters, which may hold a key."""
     return url.partition("?")[0]
+
+
+def _graph(iri: str, what: str) -> str:
+    try:
+        return str(ox.NamedNode(iri))
+    except ValueError as error:
+        raise UsageError(f"the name of {what} is not an absolute IRI: {error}") from None
 
 
 def _checked(url: str, what: str, base: str = "") -> str:
