@@ -32,7 +32,7 @@ _SECONDS = 10
 def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
     """Why a triple of N-Triples terms is in the result, or None if it is not."""
     graph, fact = result.graph, (s, p, o)
-    wording = Wording(graph.prefixes, {}, [fact])
+    wording = Wording(graph, {}, [fact])
     if is_asserted(result, fact):
         return wording.given(fact)
     is_axiom = p in PREDICATES and graph.provenance.hierarchy
@@ -72,14 +72,12 @@ def _answer(
     semantics, hierarchy = graph.provenance.semantics, graph.provenance.hierarchy
     with closing(Trials(ontology, graph.ids, seconds, semantics, hierarchy)) as trials, suppress(OutOfTime):
         if hierarchy and goal and goal[1] in PREDICATES and (axioms := justify(trials, goal)) is not None:
-            wording = Wording(graph.prefixes, trials.types, [goal, *axioms])
+            wording = Wording(graph, trials.types, [goal, *axioms])
             return wording.derived(goal, map(wording.given, axioms))
         try:
             premises = Search(graph, ontology, trials, goal, roots).run(preferred)
         finally:
             graph.engine.drop(*SCRATCH)
         if premises is not None:
-            return arrange(
-                trials, Wording(graph.prefixes, trials.types, filter(None, [goal, *premises])), goal, premises
-            )
+            return arrange(trials, Wording(graph, trials.types, filter(None, [goal, *premises])), goal, premises)
     return None

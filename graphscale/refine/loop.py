@@ -77,16 +77,19 @@ class Loop:
         for move in moves:
             gained = move.new.signature.classes - move.old.signature.classes
             for clash in sorted(gained & clauses.clashes.keys()):
-                raise Clash(clauses.clashes[clash], move.first)
+                self._refute(Clash(clauses.clashes[clash], move.first))
             for doubt in gained & clauses.doubts.keys():
                 state.doubts.setdefault(clauses.doubts[doubt], move.first)
             self._memberships += move.members * len(gained & self._reported)
+
+    def _refute(self, clash: Clash) -> None:
+        raise clash
 
     def _derive_locally(self) -> None:
         """What no star can see. These steps read whole tables, so they wait until the stars have nothing to add."""
         _, clauses, automaton, prover, abstraction, edges, same, doubts, _ = self._state
         at_most = AtMost(clauses, abstraction, edges, doubts)
-        equalities = [*filter(None, [self._same_as]), *self._swrl.equalities(), *at_most.equalities()]
+        equalities = [*filter(None, [self._same_as]), *self._swrl.equalities(), *at_most.equalities(self._refute)]
         equalities += [*by_nominals(clauses, abstraction, same), *by_keys(clauses, abstraction, edges)]
         self._same_as = None
         if not merge(abstraction, edges, same, equalities):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from graphscale.rdf.terms import is_reported
+from graphscale.rdf.terms import is_named
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.roles import Role
 
@@ -24,7 +24,7 @@ class PathAutomaton:
         for role in sorted(role for role in roles.chains if role % 2 == 0):
             if role in constrained or role in self.opaque:
                 self.fed_back.add(role)
-            elif role in done or not any(is_reported(roles.property(sup).term) for sup in roles.supers(role)):
+            elif role in done or not any(is_named(roles.property(sup).term) for sup in roles.supers(role)):
                 continue
             done.update(same & ~1 for same in roles.subs(role) & roles.supers(role))
             automaton = clauses.automata.of(role)

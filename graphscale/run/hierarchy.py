@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import chain
 
 import numpy as np
@@ -38,12 +38,17 @@ class Hierarchy:
     """The atoms above each class, and above the probes of each property."""
 
     def __init__(
-        self, ontology: Ontology, clauses: Clauses, nominals: Mapping[Atom, Atoms], only: Collection[str] | None = None
+        self,
+        ontology: Ontology,
+        clauses: Clauses,
+        nominals: Mapping[Atom, Atoms],
+        only: Collection[str] | None = None,
+        reports: Callable[[str], bool] = is_reported,
     ) -> None:
         """`nominals` has what is known of each. `only` are the terms to ask about, if not all."""
-        self._ontology = ontology
-        self.names = {atom: term for term, atom in clauses.classes.items() if is_reported(term)}
-        self._properties = sorted(each for each in ontology.properties if is_reported(each.term))
+        self._ontology, self._reports = ontology, reports
+        self.names = {atom: term for term, atom in clauses.classes.items() if reports(term)}
+        self._properties = sorted(each for each in ontology.properties if reports(each.term))
         self._asked = [each for each in self._properties if only is None or each.term in only]
         self.probes = list(probes(self._properties if self._asked else ()))
         self.clauses = extended(clauses, self.probes)
@@ -61,7 +66,7 @@ class Hierarchy:
         state, start = fixpoint.state, time.perf_counter()
         stars = stars_of_nominals(state.clauses, state.abstraction, state.same) if state.clauses.nominals else {}
         known = {nominal: state.abstraction.stars[star].signature.classes for nominal, star in stars.items()}
-        self = cls(fixpoint.ontology, state.clauses, known, only)
+        self = cls(fixpoint.ontology, state.clauses, known, only, state.graph.reports)
         if unsure := self._classifier.leads_to_nominals() - self.empty:
             self.open = suppose(fixpoint, self.clauses, unsure, self.above, self.empty, seconds)
         if only is None:
@@ -102,7 +107,7 @@ class Hierarchy:
             else:
                 supers = [reached[atom] for atom in self.above[subject] if atom in reached]
                 ranges = self.superclasses(subject_of(property.inverse()))
-            found.update((term, RDFS.subPropertyOf, p) for p, _, _ in supers if is_reported(p) and p != term)
+            found.update((term, RDFS.subPropertyOf, p) for p, _, _ in supers if self._reports(p) and p != term)
             found.update((term, RDFS.domain, domain) for domain in self.superclasses(subject_of(property)))
             found.update((term, RDFS.range, each) for each in ranges)
         return found

@@ -27,10 +27,10 @@ AUTO_SECONDS = 30  # for all that `auto` does beyond the Horn rules
 NAMED_SECONDS = 300  # for each question to a reasoner that the user has named
 
 
-def infer(graph: Graph, options: Options) -> Result:
+def infer(graph: Graph, options: Options, found: Split | None = None) -> Result:
     """Raises `InconsistentError` if the graph is inconsistent."""
     start = time.perf_counter()
-    found = split(graph)
+    found = found or split(graph)
     ontology = found.ontology(graph)
     clauses = normalise(ontology)
     log.info("normalised %s axioms, %.2f s", f"{len(ontology.axioms):,}", time.perf_counter() - start)

@@ -17,7 +17,8 @@ equal 2002-04-02T12:00:00-01:00 2002-04-02T17:00:00+04:00 | equal 08:00:00+01:00
 lessThan 1 1.5 | lessThan abc abd | lessThan false true | lessThan P1M P32D | lessThan 2004-12-25Z 2004-12-25-05:00
 lessThanOrEqual 2 2 | greaterThan 1e0 0.5 | greaterThanOrEqual P1Y P12M
 add [0.3] 0.1 0.2 | add [6] 1 2 3 | add [3e0] 1 2e0 | subtract [-1] 1 2 | multiply [7.5] 3 2.5
-divide [2.5] 5 2 | divide [0.333333333333333333] 1 3 | divide [INF] 1e0 0 | integerDivide [-1] -3 2 | integerDivide [3] 7e0 2
+divide [2.5] 5 2 | divide [0.333333333333333333] 1 3 | divide [INF] 1e0 0 | integerDivide [-1] -3 2
+integerDivide [3] 7e0 2
 mod [-1] -7 3 | mod [0.9] 4.5 1.2 | pow [1024] 2 10 | pow [0.25] 2 -2 | pow [3e0] 9 0.5
 unaryPlus [3] 3 | unaryMinus [-3] 3 | unaryMinus -3 [3] | abs [10.5] -10.5 | ceiling [-10] -10.5 | floor [-11] -10.5
 round [3] 2.5 | round [-2] -2.5 | round [INF] INF | roundHalfToEven [2] 2.5 | roundHalfToEven [35600] 35612.25 -2
@@ -28,7 +29,8 @@ normalizeSpace '[a b]' ' a   b ' | upperCase [AB] aB | lowerCase [ab] aB | trans
 contains tattoo att | containsIgnoreCase tattoo ATT | startsWith tattoo tat | endsWith tattoo too
 substringBefore [t] tattoo attoo | substringBefore [] tattoo x | substringAfter [too] tattoo tat
 matches abracadabra bra | matches abracadabra '^a.*a$' | matches ABC '^a(?:b)' i | matches a1 '\p{L}\d'
-replace '[*c*bra]' abracadabra 'a.*?a' * | replace [abbraccaddabbra] abracadabra 'a(.)' 'a$1$1' | tokenize b 'a, b' ',\s*'
+replace '[*c*bra]' abracadabra 'a.*?a' * | replace [abbraccaddabbra] abracadabra 'a(.)' 'a$1$1'
+tokenize b 'a, b' ',\s*'
 resolveURI [urn:b] urn:b urn:a | yearMonthDuration [P1Y2M] 1 2 | yearMonthDuration -P14M [-1] [-2]
 dayTimeDuration [P1DT2H] 0 26 0 0 | dayTimeDuration PT90M1.5S [0] [1] [30] [1.5]
 date [2024-02-29] 2024 2 29 '' | date [2024-02-29] 2024 2 29 | date 2024-02-29+01:00 [2024] [2] [29] [+01:00]
@@ -58,7 +60,8 @@ equal NaN NaN | equal 1 one | lessThan 1 one | lessThan P1M P30D | greaterThanOr
 lessThan 2000-01-01 2000-01-01T00:00:01 | divide ? 1 0 | mod ? 1 0 | integerDivide ? INF 1 | pow ? 0 -1 | pow ? -8 0.5
 lessThan 2000-01-01T12:00:00 2000-01-01T13:00:00Z | notEqual 2000-01-01T12:00:00 2000-01-01T13:00:00Z
 date ? 2023 2 29 | time ? 25 0 0 | date 2000-01-01T00:00:00 ? ? ? | date 2000-01-01 1999 ? ? | add ? P1M -P1D
-stringLength ? 12 | matches abc '^b' | replace ? abc 'x*' y | subtractDates ? 2 1 | subtractDates ? 2000-01-02 2000-01-01Z
+stringLength ? 12 | matches abc '^b' | replace ? abc 'x*' y | subtractDates ? 2 1
+subtractDates ? 2000-01-02 2000-01-01Z
 """
 _TYPES = (XSD.integer, XSD.decimal, XSD.double, XSD.boolean, XSD.date, XSD.dateTime, XSD.time, XSD.duration)
 

@@ -1,8 +1,6 @@
 """Dates, times and durations as values, and their samples against plain enumeration."""
 
-import math
 import random
-from collections import Counter
 from datetime import date, timedelta
 
 import pytest
@@ -50,8 +48,8 @@ def test_one_value_has_one_spelling(name, canonical, others):
 
 @pytest.mark.parametrize(
     "text",
-    "date:2023-02-29 date:2023-1-1 date:2023-01-01+14:01 time:24:00:01 time:25:00:00 gYear:99 gMonth:--13 gDay:---00 "
-    "duration:P duration:P1DT duration:P1S duration:P-1D yearMonthDuration:P1D dayTimeDuration:P1M".split(),
+    """date:2023-02-29 date:2023-1-1 date:2023-01-01+14:01 time:24:00:01 time:25:00:00 gYear:99 gMonth:--13 gDay:---00
+    duration:P duration:P1DT duration:P1S duration:P-1D yearMonthDuration:P1D dayTimeDuration:P1M""".split(),  # noqa: SIM905
 )
 def test_ill_typed(text):
     assert value_of(literal(*text.split(":", 1)[::-1])).space == OPAQUE
@@ -94,19 +92,22 @@ def test_samples_are_values_and_cover_every_kind(name):
 
 def some(datatype, **facets):
     limits = " ".join(f'[ xsd:{facet} "{bound}"^^xsd:{datatype} ]' for facet, bound in facets.items())
-    return f"[ owl:onProperty :d ; owl:someValuesFrom [ owl:onDatatype xsd:{datatype} ; owl:withRestrictions ({limits}) ] ]"
+    values = f"[ owl:onDatatype xsd:{datatype} ; owl:withRestrictions ({limits}) ]"
+    return f"[ owl:onProperty :d ; owl:someValuesFrom {values} ]"
 
 
 @pytest.mark.parametrize(
     ("body", "expected"),
     [
         (
-            f":a a {some('date', minExclusive='2020-01-01')} . {some('date', minInclusive='2019-12-01')} rdfs:subClassOf :A .",
+            f":a a {some('date', minExclusive='2020-01-01')} ."
+            f"{some('date', minInclusive='2019-12-01')} rdfs:subClassOf :A .",
             ":a a :A .",
         ),
         (f":a a {some('gYear', minExclusive='1999', maxExclusive='2001')} . :d a owl:DatatypeProperty .", ""),
         (
-            f":a a {some('duration', minExclusive='PT2H')} . {some('duration', minInclusive='PT1H')} rdfs:subClassOf :A .",
+            f":a a {some('duration', minExclusive='PT2H')} ."
+            f"{some('duration', minInclusive='PT1H')} rdfs:subClassOf :A .",
             ":a a :A .",
         ),
         (':d rdfs:range xsd:dayTimeDuration . :a :d "P1D"^^xsd:duration .', ""),

@@ -66,7 +66,7 @@ CASES = {
     ),
     "data ranges": ("d(?x, ?v), xsd:integer[> 3](?v) -> A(?x)", ":a :d 4 . :b :d 3, 4.5 .", ":a a :A ."),
     "dates": (
-        "d(?x, ?b), e(?x, ?n), swrlb:subtractDates(?t, ?n, ?b), swrlb:date(?b, ?y, ?m, ?day, ?z) -> f(?x, ?t), f(?x, ?y)",
+        "d(?x, ?b), e(?x, ?n), swrlb:subtractDates(?t, ?n, ?b), swrlb:date(?b, ?y, ?m, ?z) -> f(?x, ?t), f(?x, ?y)",
         ':a :d "2024-02-28"^^xsd:date ; :e "2024-03-01"^^xsd:date .',
         ':a :f "P2D"^^xsd:duration, 2024 .',
     ),
@@ -211,8 +211,10 @@ def test_explain_follows_a_join_on_values(tmp_path):
 def test_properties_need_no_declaration(tmp_path):
     text = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> . :x a swrl:Variable . :v a swrl:Variable . :a :d 1 .
         [] a swrl:Imp ;
-        swrl:body ([ a swrl:DatavaluedPropertyAtom ; swrl:propertyPredicate :d ; swrl:argument1 :x ; swrl:argument2 :v ]) ;
-        swrl:head ([ a swrl:DatavaluedPropertyAtom ; swrl:propertyPredicate :e ; swrl:argument1 :x ; swrl:argument2 :v ]) ."""
+        swrl:body ([ a swrl:DatavaluedPropertyAtom ; swrl:propertyPredicate :d ;
+            swrl:argument1 :x ; swrl:argument2 :v ]) ;
+        swrl:head ([ a swrl:DatavaluedPropertyAtom ; swrl:propertyPredicate :e ;
+            swrl:argument1 :x ; swrl:argument2 :v ]) ."""
     found, report = inferred(turtle(tmp_path / "in.ttl", text))
     assert found == graph(":a :e 1 .") and report["complete"] and report["individuals"] == 1
 
