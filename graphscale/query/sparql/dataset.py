@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphscale.engine.base import among
-from graphscale.query.facts import facts, having, inferred, other_types
+from graphscale.query.facts import by_equality, facts, having, inferred
 from graphscale.query.sparql.algebra import Census, Query, Triple, Values, is_variable
 from graphscale.query.sparql.relations import Relation
 from graphscale.query.sparql.workspace import LONGEST_LIST, Workspace
@@ -89,10 +89,13 @@ class Dataset:
         if self._result.classes.issuperset(census.classes):
             total = f"SELECT sum(members) AS n FROM {STAR_SIZES} WHERE star IN ({self._stars(census.classes)})"
             return self._work.match(f"SELECT n FROM ({total}) t WHERE n > 0", {"n": census.weight})
-        self._work.engine.put(others := self._work.name(), "class, n", other_types(self._result).items())
+        counts = ((self._work.known(name), members) for name, members in self._result.other_types().items())
+        self._work.engine.put(others := self._work.name(), "class, n", counts)
         select = f"""
             SELECT class, sum(members) AS n FROM {STAR_CLASSES} JOIN {STAR_SIZES} USING (star) GROUP BY class
             UNION ALL SELECT class, n FROM {others}"""
+        for shared in by_equality(self._result, RDF.type):
+            select += f" UNION ALL SELECT o, count(*) FROM ({shared}) e GROUP BY o"
         return self._work.match(select, {"class": census.classes[0], "n": census.weight})
 
     def _stars(self, classes: Sequence[str]) -> str:

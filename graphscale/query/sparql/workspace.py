@@ -9,7 +9,6 @@ from itertools import count
 import numpy as np
 import pyarrow as pa
 
-from graphscale.engine.base import among
 from graphscale.errors import GraphscaleError
 from graphscale.query.sparql.algebra import Values, hidden, is_variable
 from graphscale.query.sparql.relations import Relation, bigint, column, filled, listed, matching
@@ -31,7 +30,7 @@ class Workspace:
         self.tables: list[str] = []
         self._constants = {NO_TERM: ""}
         self._sources = [f"SELECT id, text FROM {VOCABULARY}"]  # of terms that the dictionary may lack
-        self._dictionary = f"SELECT id, text FROM {TERMS}"
+        self._learnt: list[str] = []  # of those that it does lack, each once
 
     def close(self) -> None:
         if self.tables:
@@ -56,18 +55,20 @@ class Workspace:
         numbered = relation.bind({(number := hidden()): "row_number() OVER (ORDER BY 0 + 0)"}, certain=True)
         return self.store(replace(numbered, stored=False)), number
 
-    def constant(self, term: str) -> str:
+    def known(self, term: str) -> int:
         """The id of a term that may end up in a solution."""
-        self._constants[self.ids(term)] = term
-        return bigint(self.ids(term))
+        self._constants[number := self.ids(term)] = term
+        return number
+
+    def constant(self, term: str) -> str:
+        return bigint(self.known(term))
 
     def match(self, select: str, places: Mapping[str, str]) -> Relation:
         return matching(select, places, {term: self.ids(term) for term in places.values() if not is_variable(term)})
 
     def values(self, pattern: Values) -> Relation:
         variables, rows = pattern.variables, pattern.rows
-        self._constants.update((self.ids(term), term) for row in rows for term in row if term)
-        numbers = [[NO_TERM if term is None else self.ids(term) for term in row] or [0] for row in rows]
+        numbers = [[NO_TERM if term is None else self.known(term) for term in row] or [0] for row in rows]
         names = ", ".join(map(column, variables)) or "one"
         if 0 < len(rows) <= LONGEST_LIST:
             listing = ", ".join(f"({', '.join(map(bigint, row))})" for row in numbers)
@@ -92,13 +93,13 @@ class Workspace:
     def spelt(self, select: str, columns: Sequence[str]) -> str:
         """A step's rows, with the texts of these columns of ids in t0, t1 and so on."""
         if self._constants or self._sources:
-            self.engine.load(name := self.name(), self._constants_table())
+            self.engine.load(name := self.name(), _table_of(self._constants))
             new = " UNION ALL ".join([f"SELECT id, text FROM {name}", *self._sources])
-            known = f"SELECT id FROM ({self._dictionary}) d"
+            known = f"SELECT id FROM ({self._dictionary()}) d"
             new = self.table(f"SELECT DISTINCT id, text FROM ({new}) n ANTI JOIN ({known}) k USING (id)")
-            self._dictionary += f" UNION ALL SELECT id, text FROM {new}"
+            self._learnt.append(f"SELECT id, text FROM {new}")
             self._constants, self._sources = {}, []
-        joins = (f"JOIN ({self._dictionary}) d{n} ON d{n}.id = r.{name}" for n, name in enumerate(columns))
+        joins = (f"JOIN ({self._dictionary()}) d{n} ON d{n}.id = r.{name}" for n, name in enumerate(columns))
         texts = "".join(f", d{n}.text AS t{n}" for n in range(len(columns)))
         return f"SELECT r.*{texts} FROM ({select}) r {' '.join(joins)}"
 
@@ -124,15 +125,16 @@ class Workspace:
         yield from self.engine.batches(f"SELECT {listed(f't{n}' for n in range(len(names)))} FROM ({select}) r {order}")
 
     def _looked_up(self, batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        """One pass over the dictionary serves all columns."""
+        """One pass over the dictionary serves all columns. It is a join, since a list of ids is several times slower."""
         wanted = np.unique(np.concatenate([to_numpy(each) for batch in batches for each in batch.columns]))
-        if len(wanted) <= LONGEST_LIST:
-            test = f"WHERE {among('id', wanted.tolist())}"
-        else:
-            self.engine.load(name := self.name(), pa.Table.from_arrays([to_arrow(wanted)], ["id"]))
-            test = f"SEMI JOIN {name} USING (id)"
-        select = f"SELECT id, text FROM ({' UNION ALL '.join([self._dictionary, *self._sources])}) d {test}"
-        found = [*self.engine.batches(select), *self._constants_table().to_batches()]
+        found = _table_of({NO_TERM: "", **self._constants}).to_batches()
+        # Classes, properties and computed terms are found without the dictionary of the store.
+        for sources in (self._sources + self._learnt, [f"SELECT id, text FROM {TERMS}"]):
+            missing = np.setdiff1d(wanted, np.concatenate([to_numpy(batch[0]) for batch in found]))
+            if len(missing):
+                self.engine.load(name := self.name(), pa.Table.from_arrays([to_arrow(missing)], ["id"]))
+                select = f"SELECT id, text FROM ({' UNION ALL '.join(sources)}) d SEMI JOIN {name} USING (id)"
+                found += self._fetched(select, len(missing))
         ids = np.concatenate([to_numpy(batch[0]) for batch in found])
         texts, order = pa.concat_arrays([batch[1].cast(pa.large_string()) for batch in found]), np.argsort(ids)
         if not np.isin(wanted, ids).all():
@@ -141,8 +143,18 @@ class Workspace:
             places = (order[np.searchsorted(ids, to_numpy(each), sorter=order)] for each in batch.columns)
             yield pa.RecordBatch.from_arrays([texts.take(to_arrow(each)) for each in places], batch.column_names)
 
-    def _constants_table(self) -> pa.Table:
-        return terms_table(strings(list(self._constants.values())), np.array(list(self._constants), np.int64))
+    def _fetched(self, select: str, rows: int) -> list[pa.RecordBatch]:
+        """For a few terms, setting up a stream would take longer than reading them."""
+        if rows > LONGEST_LIST:
+            return list(self.engine.batches(select))
+        return list(_table_of(dict(self.engine.rows(select))).to_batches())
+
+    def _dictionary(self) -> str:
+        return " UNION ALL ".join([f"SELECT id, text FROM {TERMS}", *self._learnt])
+
+
+def _table_of(terms: Mapping[int, str]) -> pa.Table:
+    return terms_table(strings(list(terms.values())), np.array(list(terms), np.int64))
 
 
 def _computed(
