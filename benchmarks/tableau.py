@@ -20,7 +20,7 @@ _NOTE = (
 )
 
 
-def _document(inputs: Inputs) -> Path:
+def as_owlxml(inputs: Inputs) -> Path:
     """The inputs with numbered names. The terms of the classes are in a JSON file beside it."""
     from graphscale.ontology.expressions import Class, Property
     from graphscale.ontology.owlxml import Document
@@ -58,12 +58,12 @@ def _hermit(inputs: Inputs, folder: Path) -> Command:
 
     # Without our own options for Java, which suit many short questions.
     program, *_, classpath = java("hermit", "hermit", "hermit/HermiT.jar")
-    return [program, "-cp", classpath, "org.semanticweb.HermiT.cli.CommandLine", "-cI", _document(inputs).as_uri()]
+    return [program, "-cp", classpath, "org.semanticweb.HermiT.cli.CommandLine", "-cI", as_owlxml(inputs).as_uri()]
 
 
 def _konclude(inputs: Inputs, folder: Path) -> Command:
     program = shutil.which("Konclude") or sys.exit("Konclude is not on the PATH (Debian: apt install konclude).")
-    return [program, "realization", "-w", "2", "-i", _document(inputs), "-o", folder / _ANSWER]
+    return [program, "realization", "-w", "2", "-i", as_owlxml(inputs), "-o", folder / _ANSWER]
 
 
 def hermit_tally(inputs: Inputs, folder: Path) -> Counts:
@@ -86,7 +86,7 @@ def konclude_tally(inputs: Inputs, folder: Path) -> Counts:
 
 
 def _tally(inputs: Inputs, classes: Iterable[str]) -> Counts:
-    terms = json.loads(_document(inputs).with_suffix(".owx.json").read_text())
+    terms = json.loads(as_owlxml(inputs).with_suffix(".owx.json").read_text())
     return Counter(("class", terms[name][1:-1]) for name in classes if name in terms)
 
 

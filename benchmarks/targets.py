@@ -39,6 +39,17 @@ def faster(case: str, peers: Sequence[Contender], factor: float = 1, ours: Conte
     return Target(text, [(case, ours.name)], [(case, peer.name) for peer in peers], judge)
 
 
+def at_most_times(ours: tuple[str, str], theirs: tuple[str, str], factor: float) -> Target:
+    """Each is a case and the name of a contender."""
+
+    def judge(results: list[Result]) -> Verdict:
+        ratio = results[0].seconds / results[1].seconds
+        return Verdict(ratio <= factor, f"{ratio:.2f}×")
+
+    rival = theirs[1] if theirs[0] == ours[0] else theirs[0]
+    return Target(f"{ours[0]}: at most {factor:g} times as long as {rival}", [ours], [theirs], judge)
+
+
 def linear(small: str, large: str, ours: Contender = GRAPHSCALE) -> Target:
     def judge(results: list[Result]) -> Verdict:
         time = results[1].seconds / results[0].seconds

@@ -1,0 +1,90 @@
+"""Two SWRL rules over LUBM: what they cost, and Pellet on the same."""
+
+import re
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+
+from benchmarks import checks, data, targets
+from benchmarks.contenders import GRAPHSCALE, OUTPUT
+from benchmarks.model import Command, Contender, Inputs, Row, Suite
+from benchmarks.suites import lubm
+
+_RULES = Path(__file__).resolve().parents[1] / "rules.omn"
+_NEW = "https://example.org/rules#"
+_SMALL = "lubm1"
+
+Facts = set[tuple[str, str, str]]
+
+
+def _inputs(case: str) -> Inputs:
+    return [*lubm.inputs(case), _RULES]
+
+
+def _expected(inputs: Inputs) -> Facts:
+    """The rules by hand. In LUBM's data, the students are those who take a course."""
+    values: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    with inputs[1].open(encoding="utf-8") as lines:
+        for s, p, o in (line[:-3].split(" ", 2) for line in lines):
+            if (name := p[:-1].rpartition("#")[2]) in ("advisor", "teacherOf", "takesCourse", "name"):
+                values[name][s].add(o[1:-1])
+    found: Facts = set()
+    for x, courses in values["takesCourse"].items():
+        taught = {course for y in values["advisor"].get(x, ()) for course in values["teacherOf"].get(f"<{y}>", ())}
+        found.update((x[1:-1], "takesAdvisorsCourse", course) for course in courses & taught)
+        found.update((x[1:-1], "badgeWidth", str(len(name) * 7 + 12)) for name in values["name"][x])
+    return found
+
+
+def _compare(file: str, inputs: Inputs, folder: Path) -> list[str]:
+    with (folder / file).open(encoding="utf-8") as lines:
+        rows = (re.findall(r'[<"]([^>"]*)[>"]', line) for line in lines if f" <{_NEW}" in line)
+        found = {(s, p.removeprefix(_NEW), o) for s, p, o, *_ in rows if p.startswith(_NEW)}
+    expected = _expected(inputs)
+    differences = (("too many", found - expected), ("too few", expected - found))
+    return [f"{len(facts):,} {what} by the rules, such as {min(facts)}" for what, facts in differences if facts]
+
+
+def _pellet(inputs: Inputs, folder: Path) -> Command:
+    import graphscale
+    from graphscale.prover.reasoners.java import java
+
+    def write(path: Path) -> None:
+        with graphscale.materialize(_RULES) as kb:
+            kb.export(path.with_suffix(".nt"))
+        path.with_suffix(".nt").replace(path)
+
+    # Without our own options for Java, which suit many short questions.
+    program, *_, classpath = java("pellet", "pellet/*")
+    files = [*data.as_ntriples(inputs[:2]), data.cached("rules.nt", write)]
+    task = ["extract", "--loader", "Jena", "--input-format", "N-Triples", "-s", "ClassAssertion PropertyAssertion"]
+    return [program, "-Xmx4g", "-cp", classpath, "pellet.Pellet", *task, *files]
+
+
+def _of_pellet(inputs: Inputs, folder: Path) -> list[str]:
+    import pyoxigraph as ox
+
+    ox.serialize(
+        ox.parse(path=folder / "stdout.txt", format=ox.RdfFormat.RDF_XML), folder / OUTPUT, ox.RdfFormat.N_TRIPLES
+    )
+    return _compare(OUTPUT, inputs, folder)
+
+
+PELLET = Contender("Pellet", _pellet, "the version inside owlready2. It writes all class and property assertions.")
+_RIGHT = checks.all_of(checks.reported(consistent=True, complete=True), partial(_compare, OUTPUT))
+
+SUITE = Suite(
+    "SWRL rules",
+    [
+        Row("lubm80", GRAPHSCALE, partial(lubm.inputs, "lubm80"), checks.reported(consistent=True, complete=True)),
+        Row("lubm80-rules", GRAPHSCALE, partial(_inputs, "lubm80"), _RIGHT),
+        Row(f"{_SMALL}-rules", GRAPHSCALE, partial(_inputs, _SMALL), _RIGHT),
+        Row(f"{_SMALL}-rules", PELLET, partial(_inputs, _SMALL), gaps=_of_pellet, timeout=150),
+    ],
+    [
+        targets.at_most_times(("lubm80-rules", GRAPHSCALE.name), ("lubm80", GRAPHSCALE.name), 2),
+        targets.faster(f"{_SMALL}-rules", [PELLET], 20),
+    ],
+    needs_shared=True,
+    note="The rules are in `benchmarks/rules.omn`: a join of three atoms, and arithmetic on each student's name.",
+)
