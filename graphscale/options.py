@@ -8,7 +8,7 @@ from typing import Any
 from graphscale.errors import UsageError
 
 ENGINES = ("duckdb", "spark")
-PROVERS = ("auto", "horn", "hermit", "pellet", "konclude", "owllink:URL")
+PROVERS = ("auto", "builtin", "horn", "hermit", "pellet", "konclude", "owllink:URL")
 SEMANTICS = ("direct", "rdf")
 _LEAST_MEMORY = 128_000_000
 

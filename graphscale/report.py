@@ -35,12 +35,18 @@ class Bounds(TypedDict):
     properties: dict[str, Bound]
 
 
+class Open(TypedDict):
+    classes: list[str]  # as N-Triples terms
+    properties: list[str]  # owl:sameAs is one
+
+
 class Report(TypedDict):
     consistent: bool  # no contradiction was found; if `complete`, there is none
     complete: bool  # every entailed fact was derived
     clash: Contradiction | None
     clashes: list[Conflict]  # all of them, if the run kept going
     unhandled: list[Unhandled]  # why it is not complete
+    open: NotRequired[Open]  # the names that may lack facts; a store of format 1 has none
     ignored: list[str]  # what has no meaning in OWL 2
     warnings: list[str]
     asserted: int  # distinct triples read, and not left out

@@ -1,23 +1,16 @@
-"""How much an incomplete result may lack: runs the loop on the strengthened ontology, and compares the counts."""
+"""How much an incomplete result may lack, for each class and property."""
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from graphscale.beyond.dl import DLOntology
-from graphscale.beyond.strengthen import strengthen
-from graphscale.ontology.axioms import HasKey, Ontology, Usage
-from graphscale.prover.horn import HornProver
-from graphscale.rdf.terms import is_reported
+from graphscale.errors import InconsistentError
 from graphscale.rdf.vocabulary import OWL
 from graphscale.refine.fixpoint import Fixpoint
-from graphscale.refine.state import Clash, State
-from graphscale.refine.verdict import unread
+from graphscale.refine.verdict import open_names
 from graphscale.report import Bound, Bounds
-from graphscale.rules.clauses import Clauses
-from graphscale.rules.normalise import normalise
-from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.graph import ASSERTED, TRIPLES, Graph
 from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, STAR_SIZES, TABLES, Result
 
 log = logging.getLogger(__name__)
@@ -25,61 +18,38 @@ log = logging.getLogger(__name__)
 _Counts = Counter[tuple[bool, int]]  # by whether the term is a class, and its id
 
 
-class _Unbounded(Exception):
-    pass
-
-
-def add_bounds(result: Result, ontology: Ontology, clauses: Clauses, usage: Usage) -> None:
+def add_bounds(result: Result, fixpoint: Fixpoint, by_cases: Callable[[], Fixpoint] | None) -> None:
+    """For a result that has had no reasoning by cases, `by_cases` runs the loop again with it."""
     graph, report = result.graph, result.report
-    properties = {OWL.sameAs, *(each.term for each in ontology.properties if is_reported(each.term))}
-    classes = result.classes | set(filter(is_reported, DLOntology(ontology, clauses).classes))
-    certain = _count(graph)
-    possible, unbounded = certain, set[str]()
-    if not report["complete"]:
+    certain = proved = _count(graph)
+    is_bounded = True
+    if by_cases and not report["complete"]:
         log.info("finding the upper bound")
-        try:
-            possible, unbounded = _upper_bound(graph, ontology, clauses, usage)
-        except _Unbounded as cause:
-            report["warnings"].append(f"there is no upper bound, because {cause}")
-            unbounded = classes | properties
+        with _result_set_aside(graph):
+            try:
+                (fixpoint := by_cases()).result()
+                proved = _count(graph)
+            except InconsistentError as error:
+                is_bounded = False
+                report["warnings"].append(f"there is no upper bound, because reasoning by cases finds it {error}")
+    more, open_properties = open_names(fixpoint.state, fixpoint.ontology, fixpoint.settlement)
+    classes = result.classes.union(more, filter(graph.reports, fixpoint.state.clauses.classes))
+    properties = {OWL.sameAs, *(each.term for each in fixpoint.ontology.properties if graph.reports(each.term))}
 
-    def bound(term: str, is_class: bool) -> Bound:
+    def bound(term: str, is_class: bool, extra: int | None) -> Bound:
         key = is_class, graph.ids(term)
-        most = None if term in unbounded else possible[key]
+        most = proved[key] + extra if is_bounded and extra is not None else None
         return Bound(certain=certain[key], possible=most, exact=most == certain[key])
 
     report["bounds"] = Bounds(
-        classes={term: bound(term, True) for term in sorted(classes)},
-        properties={term: bound(term, False) for term in sorted(properties)},
+        classes={term: bound(term, True, more.get(term, 0)) for term in sorted(classes)},
+        properties={term: bound(term, False, None if term in open_properties else 0) for term in sorted(properties)},
     )
-
-
-def _upper_bound(graph: Graph, ontology: Ontology, clauses: Clauses, usage: Usage) -> tuple[_Counts, set[str]]:
-    """The counts, and the terms for which they are no bound."""
-    if ontology.gaps or any(unread(graph)):
-        raise _Unbounded("part of the input could not be read")
-    stronger, unbounded = strengthen(ontology, clauses)
-    keys = (each for axiom in ontology.axioms for each in axiom.statements if isinstance(each, HasKey))
-    if any(unbounded.intersection(key.properties) for key in keys):
-        raise _Unbounded("a key compares values that are not in the data")
-    upper = normalise(stronger)
-    if upper.gaps:
-        raise _Unbounded("the ontology is outside OWL 2 DL")
-    with _result_set_aside(graph):
-        fixpoint = Fixpoint(State.start(graph, upper, HornProver(upper)), stronger, usage)
-        try:
-            fixpoint.loop.run(checked=False)
-        except Clash:
-            raise _Unbounded("a property that relates nothing may be needed") from None
-        if fixpoint.state.doubts:
-            raise _Unbounded("the value of a literal is unknown")
-        fixpoint.result()
-        return _count(graph), {each.term for each in unbounded}
 
 
 @contextmanager
 def _result_set_aside(graph: Graph) -> Iterator[None]:
-    engine, tables = graph.engine, TABLES.keys() - {TERMS, TRIPLES}
+    engine, tables = graph.engine, [table for table in TABLES if table not in ASSERTED]
     for table in tables:
         engine.table(f"certain_{table}", f"SELECT * FROM {table}")
     try:

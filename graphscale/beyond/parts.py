@@ -4,86 +4,42 @@ Two parts have the same shape only if they read the same once their individuals 
 hashes of the neighbourhoods, so a poor one costs a second copy of a shape, never a wrong match.
 """
 
-from graphscale.abstraction.grouping import NODES
-from graphscale.beyond.dl import DLOntology
-from graphscale.engine.base import among
+from graphscale.engine import Engine
 from graphscale.engine.table import Table
-from graphscale.rdf.ids import LITERALS, UNNAMED
-from graphscale.rdf.vocabulary import OWL
-from graphscale.refine.facts import Facts
 from graphscale.refine.local.components import components
-from graphscale.refine.state import State
-from graphscale.store.result import IMPLIED, SHARED
 
 COPIES = Table("copies", "original, x, part")  # each individual, and its counterpart in the part that has its shape
-ORIGINALS = Table("originals", "x, star")  # the individuals of those parts
-LINKS = Table("links", "x, role, y")  # their asserted properties; y may be a literal, or ANY_VALUE
-INFERRED = Table("inferred", "x, p, o")  # their inferred ones
-TABLES = ("members", "coloured", "placed", "shapes", COPIES, ORIGINALS, LINKS, INFERRED)
 DIFFERENT = -2  # the role of owl:differentFrom
-ANY_VALUE = LITERALS
 
-# What DL reasoners manage in seconds.
-_MOST_INDIVIDUALS = 3_000
-_MOST_LINKS = 30_000
-_MOST_INFERRED = 300_000
 _COLOURINGS = 3
 
 
-def find_parts(state: State, facts: Facts, ontology: DLOntology) -> bool:
-    """Fill the tables. Returns whether the originals are few enough for a reasoner."""
-    engine = state.graph.engine
-    size = engine.table("members", f"SELECT x, star FROM {NODES} WHERE x < {UNNAMED}")
-    if size > _MOST_INDIVIDUALS and ontology.is_global:
-        return False
-    _put_links(state, facts, ontology)
-    if ontology.is_global:
-        engine.table(COPIES, "SELECT x AS original, x, 0 AS part FROM members")
-    elif _split(state):
-        _match(state)
-    else:
-        return False
-    size = engine.table(ORIGINALS, f"SELECT x, star FROM {COPIES} JOIN members USING (x) WHERE x = original")
-    inferred = f"SELECT s AS x, p, o FROM {IMPLIED} UNION ALL SELECT s, p, o FROM {SHARED}"
-    return (
-        size <= _MOST_INDIVIDUALS
-        and engine.table(LINKS, f"SELECT x, role, y FROM {LINKS} SEMI JOIN {ORIGINALS} USING (x)") <= _MOST_LINKS
-        and engine.table(INFERRED, f"SELECT x, p, o FROM ({inferred}) i SEMI JOIN {ORIGINALS} USING (x)")
-        <= _MOST_INFERRED
-    )
+def find_copies(engine: Engine, members: str, links: str, most: int) -> bool:
+    """Fill `COPIES` from steps that select (x, star) and (x, role, y). Returns False if a part has over `most` members.
 
-
-def _split(state: State) -> bool:
-    """Give each individual its part and a first colour. Returns whether every part is small."""
-    engine = state.graph.engine
-    if not components(engine, "joined", f"SELECT x, y FROM {LINKS} WHERE y < {LITERALS}"):
+    An end of a link that is no member joins no parts, and is in a shape as itself.
+    """
+    engine.table("members", members)
+    engine.table("ties", f"SELECT x, role, y FROM ({links}) l SEMI JOIN members USING (x)")
+    inner = "SELECT x, role, y FROM ties SEMI JOIN (SELECT x AS y FROM members) m USING (y)"
+    if not components(engine, "joined", f"SELECT x, y FROM ({inner}) i"):
         engine.put("joined", "x, representative", [])
     engine.table(
         "coloured",
         "SELECT x, star, coalesce(representative, x) AS part, star AS colour FROM members LEFT JOIN joined USING (x)",
     )
-    return all(
-        engine.value(f"SELECT max(n) FROM (SELECT count(*) AS n FROM {rows} GROUP BY part) sizes") <= most
-        for rows, most in (("coloured", _MOST_INDIVIDUALS), ("links JOIN coloured USING (x)", _MOST_LINKS))
-    )
+    if is_small := engine.value("SELECT max(n) FROM (SELECT count(*) AS n FROM coloured GROUP BY part) sizes") <= most:
+        _match(engine, f"(SELECT x, role, y FROM ties UNION ALL SELECT y, -9 - role, x FROM ({inner}) i) ends")
+    engine.drop("members", "ties", "joined", "coloured", "placed", "shapes")
+    return is_small
 
 
-def _put_links(state: State, facts: Facts, ontology: DLOntology) -> None:
-    properties = {role: state.clauses.roles.property(role) for role in facts.roles}
-    plain = among("r", (role for role, each in properties.items() if each.data and each not in ontology.valued))
-    links = (
-        f"SELECT s AS x, r AS role, CASE WHEN {plain} THEN {ANY_VALUE} ELSE o END AS y FROM ({facts.of(facts.roles)}) f"
-    )
-    if different := facts.pairs(OWL.differentFrom):
-        links += f" UNION ALL SELECT x, {DIFFERENT}, y FROM ({different}) d"
-    state.graph.engine.table(
-        LINKS, f"SELECT DISTINCT * FROM ({state.same.represented(links, 'x, role, y', 'x', 'y')}) l"
-    )
+def put_whole(engine: Engine, members: str) -> None:
+    """Fill `COPIES` with one part that has all of these."""
+    engine.table(COPIES, f"SELECT x AS original, x, 0 AS part FROM ({members}) m")
 
 
-def _match(state: State) -> None:
-    engine = state.graph.engine
-    ends = f"(SELECT x, role, y FROM {LINKS} UNION ALL SELECT y, role + 1, x FROM {LINKS} WHERE y < {LITERALS}) ends"
+def _match(engine: Engine, ends: str) -> None:
     for _ in range(_COLOURINGS):
         engine.table(
             "coloured",
@@ -102,7 +58,7 @@ def _match(state: State) -> None:
                 SELECT part, {engine.joined("fact")} AS shape FROM (
                     SELECT part, concat(place, ':', star) AS fact FROM placed UNION ALL
                     SELECT s.part, concat(s.place, ':', role, ':', coalesce(o.place, y))
-                    FROM {LINKS} JOIN placed s ON links.x = s.x LEFT JOIN placed o ON y = o.x) facts
+                    FROM ties JOIN placed s ON ties.x = s.x LEFT JOIN placed o ON y = o.x) facts
                 GROUP BY part) spelt""",
     )
     engine.table(

@@ -3,21 +3,36 @@
 Reasoners do not list the values of data properties, so each possible value gets a class of whatever has it.
 """
 
+from graphscale.abstraction.grouping import NODES
 from graphscale.beyond.dl import NAMED, DLOntology
-from graphscale.beyond.parts import ANY_VALUE, COPIES, DIFFERENT, INFERRED, LINKS, ORIGINALS
+from graphscale.beyond.parts import COPIES, DIFFERENT, find_copies, put_whole
+from graphscale.engine.base import among
+from graphscale.engine.table import Table
 from graphscale.ontology.axioms import DifferentIndividuals, SubClassOf
 from graphscale.ontology.datatypes.values import Value, value_of
 from graphscale.ontology.expressions import BOTTOM, TOP, AtLeast, Class, OneOf, Property
 from graphscale.ontology.owlxml import SAME as SAME_AS
 from graphscale.ontology.owlxml import Unwritable
 from graphscale.prover.reasoners.base import IS_A, Fact, new_document
-from graphscale.rdf.ids import LITERALS
-from graphscale.rdf.terms import is_blank, is_iri, is_reported
+from graphscale.rdf.ids import LITERALS, UNNAMED
+from graphscale.rdf.terms import is_blank, is_iri
 from graphscale.rdf.vocabulary import OWL
+from graphscale.refine.facts import Facts
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import State
 from graphscale.rules.clauses import THING
+from graphscale.store.result import IMPLIED, SHARED
 
+ORIGINALS = Table("originals", "x, star")  # the individuals that the reasoners are told
+LINKS = Table("links", "x, role, y")  # their asserted properties; y may be a literal, or ANY_VALUE
+INFERRED = Table("inferred", "x, p, o")  # their inferred ones
+TABLES = (COPIES, ORIGINALS, LINKS, INFERRED)
+ANY_VALUE = LITERALS
+
+# What DL reasoners manage in seconds.
+_MOST_INDIVIDUALS = 3_000
+_MOST_LINKS = 30_000
+_MOST_INFERRED = 300_000
 _SAME = Property(OWL.sameAs)
 _MOST_VALUES = 2_000
 
@@ -25,8 +40,45 @@ _MOST_VALUES = 2_000
 _Finding = tuple[int, str | Property, int | Value | None]
 
 
+def find_originals(state: State, facts: Facts, ontology: DLOntology, doubtful: list[int]) -> bool:
+    """Fill the tables, with the parts of the `doubtful` if there are any. Returns whether a reasoner can hold them."""
+    engine, members = state.graph.engine, f"SELECT x, star FROM {NODES} WHERE x < {UNNAMED}"
+    if ontology.is_global and engine.value(f"SELECT count(*) FROM ({members}) m") > _MOST_INDIVIDUALS:
+        return False
+    _put_links(state, facts, ontology)
+    if ontology.is_global:
+        put_whole(engine, members)
+    elif not find_copies(engine, members, f"SELECT x, role, y FROM {LINKS}", _MOST_INDIVIDUALS):
+        return False
+    asked = "TRUE"
+    if doubtful:
+        engine.put("doubtful", "x", ((x,) for x in doubtful))
+        counterparts = f"SELECT original AS x FROM {COPIES} SEMI JOIN doubtful USING (x)"
+        asked = f"part IN (SELECT part FROM {COPIES} SEMI JOIN ({counterparts}) c USING (x))"
+    originals = f"SELECT x, star FROM {COPIES} JOIN {NODES} USING (x) WHERE x = original AND {asked}"
+    inferred = f"SELECT s AS x, p, o FROM {IMPLIED} UNION ALL SELECT s, p, o FROM {SHARED}"
+    return (
+        engine.table(ORIGINALS, originals) <= _MOST_INDIVIDUALS
+        and engine.table(LINKS, f"SELECT x, role, y FROM {LINKS} SEMI JOIN {ORIGINALS} USING (x)") <= _MOST_LINKS
+        and engine.table(INFERRED, f"SELECT x, p, o FROM ({inferred}) i SEMI JOIN {ORIGINALS} USING (x)")
+        <= _MOST_INFERRED
+    )
+
+
+def _put_links(state: State, facts: Facts, ontology: DLOntology) -> None:
+    properties = {role: state.clauses.roles.property(role) for role in facts.roles}
+    plain = among("r", (role for role, each in properties.items() if each.data and each not in ontology.valued))
+    links = (
+        f"SELECT s AS x, r AS role, CASE WHEN {plain} THEN {ANY_VALUE} ELSE o END AS y FROM ({facts.of(facts.roles)}) f"
+    )
+    if different := facts.pairs(OWL.differentFrom):
+        links += f" UNION ALL SELECT x, {DIFFERENT}, y FROM ({different}) d"
+    links = state.same.represented(links, "x, role, y", "x", "y")
+    state.graph.engine.table(LINKS, f"SELECT DISTINCT * FROM ({links}) l")
+
+
 class Question:
-    """It reads the tables of `find_parts`."""
+    """It reads the tables of `find_originals`."""
 
     def __init__(self, state: State, ontology: DLOntology) -> None:
         self._state, self._ontology = state, ontology
@@ -40,8 +92,10 @@ class Question:
         self.is_whole &= ontology.has_all_axioms
         ids = state.graph.ids
         self._individuals = {name: ids(term) for name, term in document.names("i").items() if term in self._originals}
-        self._classes = {name: term for name, term in document.names("c").items() if is_reported(term)}
-        self._properties = {name: Property(term) for name, term in document.names("r").items() if is_reported(term)}
+        self._classes = {name: term for name, term in document.names("c").items() if state.graph.reports(term)}
+        self._properties = {
+            name: Property(term) for name, term in document.names("r").items() if state.graph.reports(term)
+        }
         self._properties[SAME_AS] = _SAME
 
     def _put_facts(self) -> None:

@@ -111,7 +111,8 @@ class Trials:
         try:
             with unheard():
                 fixpoint = Fixpoint(State.start(graph, clauses, HornProver(clauses)), ontology, usage)
-                result = fixpoint.run()
+                fixpoint.run()
+                result = fixpoint.result()
                 if about:
                     Hierarchy.of(fixpoint, math.inf, about).write(result, [])
                 return result

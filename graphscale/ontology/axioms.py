@@ -153,6 +153,7 @@ class Gap(NamedTuple):
     axiom: Axiom | str
     reason: str
     kept: tuple[Axiom | str, ...] = ()
+    names: frozenset[str] | None = None  # of what could not be read, if it can say nothing of any others
 
 
 @dataclass

@@ -89,10 +89,14 @@ class AxiomParser:
             for axiom in axioms:
                 kept = ("the rest of it",) if axiom.statements else ()
                 self.ontology.axioms += [axiom] if kept else []
-                self.ontology.gaps += (Gap(axiom, fault, kept) for fault in dict.fromkeys(self.read.faults))
+                self.ontology.gaps += (
+                    Gap(axiom, fault, kept, self.schema.mentioned(triple)) for fault in dict.fromkeys(self.read.faults)
+                )
                 self.read.faults.clear()
         except Malformed as fault:
-            self.ontology.gaps.append(Gap(" ".join(map(self.name, triple)), str(fault)))
+            self.ontology.gaps.append(
+                Gap(" ".join(map(self.name, triple)), str(fault), (), self.schema.mentioned(triple))
+            )
         self.read.faults.clear()
 
     def admit_classes(self, usage: Usage) -> None:
@@ -119,7 +123,9 @@ class AxiomParser:
                 )
                 declared = "an object property" if used.data else "a data property"
                 if used.term in self.read.vocabulary:
-                    self.ontology.gaps.append(Gap(what, f"it is declared {declared}", ("the triples, as they are",)))
+                    self.ontology.gaps.append(
+                        Gap(what, f"it is declared {declared}", ("the triples, as they are",), frozenset({used.term}))
+                    )
                 else:
                     self.ontology.ignored.append(f"{what}, which is declared {declared}")
 
@@ -221,7 +227,12 @@ class AxiomParser:
             kind = "literals" if properties[0].data else "individuals"
             what = f"{self.name(s)} Range {self.name(o)}"
             self.ontology.gaps.append(
-                Gap(what, f"the property is also used with {kind}", ("the range of its other values",))
+                Gap(
+                    what,
+                    f"the property is also used with {kind}",
+                    ("the range of its other values",),
+                    self.schema.mentioned((s, p, o)),
+                )
             )
             properties = [fitting]
         for property in properties:

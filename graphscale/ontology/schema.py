@@ -30,6 +30,14 @@ _DATATYPES = {
     OWL.rational,
 }
 _DECLARATIONS = {RDFS.Class, RDFS.Datatype, RDF.Property}
+# With these alone, triples cannot make individuals equal, or say anything of the vocabulary itself.
+_MILD_PREDICATES = (
+    _STRUCTURAL
+    | {RDF.type, RDF.first, RDF.rest, OWL.equivalentClass, OWL.equivalentProperty, OWL.inverseOf, OWL.disjointWith}
+    | {OWL.onProperty, OWL.onClass, OWL.onDataRange, OWL.someValuesFrom, OWL.allValuesFrom, OWL.hasValue, OWL.hasSelf}
+    | {OWL.unionOf, OWL.intersectionOf, OWL.propertyChainAxiom, OWL.onDatatype, OWL.withRestrictions}
+)
+_MILD_TERMS = _DATATYPES | _DECLARATIONS | {OWL.Class, OWL.Restriction, OWL.Thing, OWL.Nothing, RDF.nil, RDF.List}
 
 
 class Malformed(Exception):
@@ -84,6 +92,20 @@ class Schema:
                 )
             cells[cell], cell = first[0], rest[0]
         return tuple(cells.values())
+
+    def mentioned(self, triple: Triple) -> frozenset[str] | None:
+        """The names in an axiom's triples. None if what they were meant to say might concern any other."""
+        s, p, o = triple
+        predicates, terms = {p}, dict.fromkeys(todo := [s, o])
+        for term in todo:
+            for predicate, values in self.about.get(term, {}).items() if is_blank(term) or o == "_:" else ():
+                predicates.add(predicate)
+                todo += (value for value in values if value not in terms)
+                terms |= dict.fromkeys(values)
+        odd = (predicates - _MILD_PREDICATES) | (terms.keys() - _MILD_TERMS)
+        if any(term in SWRL or (is_reserved(term) and term not in XSD) for term in odd):
+            return None
+        return frozenset(term for term in terms if not is_literal(term) and not is_reserved(term))
 
     def is_a(self, term: str, kind: str) -> bool:
         return kind in self.objects(term, RDF.type)

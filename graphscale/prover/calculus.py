@@ -33,6 +33,12 @@ class Calculus:
         self._saturate()
         return context
 
+    def unnamed(self, atoms: Atoms) -> Context:
+        """That of an individual that only must exist."""
+        context = self._context(atoms)
+        self._saturate()
+        return context
+
     def learn(self, nominal: Atom, atoms: Atoms) -> bool:
         """Take note of a nominal's classes. Returns whether a context depends on them."""
         if self._known.get(nominal) == atoms:

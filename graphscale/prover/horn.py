@@ -17,8 +17,8 @@ class HornProver:
 
     def __init__(self, clauses: Clauses) -> None:
         self._clauses = clauses
-        self._calculus = Calculus(clauses)
-        self.literals = self._calculus.values.literals
+        self.calculus = Calculus(clauses)
+        self.literals = self.calculus.values.literals
         self._obvious = cache(self._known_to_leaf)
         self._centres: dict[Atoms, Context] = {}
 
@@ -27,7 +27,7 @@ class HornProver:
 
     def learn(self, nominal: Atom, classes: Atoms) -> bool:
         """Take note of a nominal's classes. Returns whether earlier conclusions may now fall short."""
-        return self._calculus.learn(nominal, classes)
+        return self.calculus.learn(nominal, classes)
 
     def shortcuts(self, signatures: Sequence[Signature], automaton: PathAutomaton) -> list[set[Shortcut]]:
         return shortcuts([self._centre(signature.classes) for signature in signatures], automaton)
@@ -35,7 +35,7 @@ class HornProver:
     def _centre(self, classes: Atoms) -> Context:
         # Signatures that differ only in what follows anyway share one context.
         seed = self._centres[classes].seed if classes in self._centres else classes
-        return self._calculus.centre(seed)
+        return self.calculus.centre(seed)
 
     def _conclude(self, centre: Context, roles: frozenset[Role]) -> Conclusions:
         classes = frozenset(centre.atoms)
@@ -57,7 +57,7 @@ class HornProver:
                 leaves[role] |= seed
             seed = seed if len(certain) < len(counted) else frozenset()
             unique.add(Unique(*restriction, seed, told - supers(restriction.role)))
-        targets = ((y, self._calculus.target(y)) for y in centre.successors)
+        targets = ((y, self.calculus.target(y)) for y in centre.successors)
         return Conclusions(
             classes,
             frozenset((role, news) for role, atoms in leaves.items() if (news := atoms - self._obvious(role))),
@@ -68,4 +68,4 @@ class HornProver:
 
     def _known_to_leaf(self, role: Role) -> set[Atom]:
         """What a neighbour along the role derives from that alone, and so need not be told."""
-        return Context(self._calculus.index, self._clauses.domain(inverse(role)), is_centre=True).atoms
+        return Context(self.calculus.index, self._clauses.domain(inverse(role)), is_centre=True).atoms

@@ -74,7 +74,7 @@ class ValueRules:
     def literals(self) -> Literals:
         return Literals(list(self._clauses.data_ranges.values()), self._clauses.literals)
 
-    def check(self, atoms: Atoms | set[Atom]) -> Iterator[Atom]:
+    def check(self, atoms: Atoms | set[Atom], only: Atom | None = None) -> Iterator[Atom]:
         """The clashes and doubts of a given literal.
 
                x must lie in D    x does not lie in D
@@ -82,7 +82,7 @@ class ValueRules:
                                ⊥(x)
         """
         clauses = self._clauses
-        for atom in atoms:
+        for atom in atoms if only is None else (only,):
             if atom in clauses.required:
                 data_range, clash, doubt = clauses.required[atom]
                 if data_range.inside not in atoms:
@@ -111,7 +111,7 @@ class ValueRules:
         known = self.literals.samples
         possible = list(range(len(known)))
         for data_range, clash, _ in required:
-            verdicts = self._judge(data_range)
+            verdicts = self.judge(data_range)
             if not (possible := [n for n in possible if verdicts[n] is not False]):
                 return Values(frozenset({clash}), 0, 0, frozenset())
         most = sum(known[n].size for n in possible)
@@ -119,12 +119,12 @@ class ValueRules:
             return self._exactly(known[possible[0]].value, atoms)
 
         tests = [clauses.tested[atom] for atom in atoms if atom in clauses.tested]
-        passed = {test for test, _ in tests if test in ranges or all(self._judge(test)[n] for n in possible)}
+        passed = {test for test, _ in tests if test in ranges or all(self.judge(test)[n] for n in possible)}
         failed = {test: doubt for test, doubt in tests if test not in passed}
         plain = sum(
             sample.size
-            for n, sample in enumerate(self._all_samples)
-            if all(self._judge(each)[n] for each in ranges) and all(self._judge(each)[n] is False for each in failed)
+            for n, sample in enumerate(self.all_samples)
+            if all(self.judge(each)[n] for each in ranges) and all(self.judge(each)[n] is False for each in failed)
         )
         comparisons = [index[atom] for index in (clauses.compared, clauses.chosen) for atom in index.keys() & atoms]
         doubts = frozenset(comparisons or failed.values() or [doubt for _, _, doubt in required])
@@ -137,12 +137,12 @@ class ValueRules:
         return Values(own.union(self.check(own | atoms)), 1, 1, frozenset(), self.literals.spell(value))
 
     @cached_property
-    def _all_samples(self) -> list[Sample]:
+    def all_samples(self) -> list[Sample]:
         known = self.literals.samples
         listed = {sample.value for sample in known if not sample.arbitrary}
         return known + [sample for sample in witnesses(self._clauses.data_ranges) if sample.value not in listed]
 
-    def _judge(self, data_range: DataRange) -> list[Verdict]:
+    def judge(self, data_range: DataRange) -> list[Verdict]:
         if data_range not in self._verdicts:
-            self._verdicts[data_range] = [contains(data_range.expression, sample) for sample in self._all_samples]
+            self._verdicts[data_range] = [contains(data_range.expression, sample) for sample in self.all_samples]
         return self._verdicts[data_range]

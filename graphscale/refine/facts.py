@@ -35,6 +35,7 @@ class Facts:
         engine, ids, number = state.graph.engine, state.graph.ids, state.clauses.roles.number
         used = {number(property): property for property in usage.properties if property in ontology.properties}
         self.roles = set(used)
+        self.idle_roles: set[Role] = set()  # those that no clause reads, so that `EDGES` lacks their assertions
         self.class_assertions = sum(
             count for term, count in usage.classes.items() if term in ontology.classes and state.graph.reports(term)
         )
@@ -77,6 +78,7 @@ class Facts:
         read = {role & ~1 for role in read}
         data = {role for role in self.roles if clauses.roles.property(role).data}
         valued = {role for role in data if role in read or clauses.domain(inverse(role)) != {LITERAL}}
+        self.idle_roles = self.roles - (read - data) - valued
         news = self._features(data, valued)
         edges = state.same.represented(self.of(read - data), "s, r, o", "s", "o")
         if valued:

@@ -1,15 +1,15 @@
 """One run of the loop, with all that it takes to report on it or to go on with it."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from graphscale.errors import InconsistentError
-from graphscale.ontology.axioms import Gap, Ontology, Usage
+from graphscale.ontology.axioms import Ontology, Usage
 from graphscale.refine.compress import compress
 from graphscale.refine.facts import Facts
 from graphscale.refine.loop import Loop
 from graphscale.refine.state import Clash, State
-from graphscale.refine.verdict import report
+from graphscale.refine.verdict import Settlement, report
 from graphscale.report import Report
 from graphscale.store.result import Result
 
@@ -19,19 +19,19 @@ class Fixpoint:
         self.state, self.ontology, self.usage = state, ontology, usage
         self.facts = Facts(state, ontology, usage)
         self.loop = Loop(state, self.facts)
+        self.settlement = Settlement()
 
-    def run(self) -> Result:
+    def run(self) -> None:
         """Raises `InconsistentError` if the graph is inconsistent."""
         with self.reporting_clashes():
             self.loop.run()
-        return self.result()
 
-    def result(self, settled: Container[Gap] = ()) -> Result:
+    def result(self) -> Result:
         """Call it once after each run of the loop."""
-        return compress(self.state, self.facts, self.report(None, settled))
+        return compress(self.state, self.facts, self.report(None))
 
-    def report(self, clash: Clash | None, settled: Container[Gap] = ()) -> Report:
-        return report(self.state, self.ontology, self.usage, self.loop.rounds, clash, settled)
+    def report(self, clash: Clash | None) -> Report:
+        return report(self.state, self.ontology, self.usage, self.loop.rounds, clash, self.settlement)
 
     @contextmanager
     def reporting_clashes(self) -> Iterator[None]:

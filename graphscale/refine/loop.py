@@ -43,7 +43,7 @@ class Loop:
         start, news = time.perf_counter(), self._facts.start()
         self._refine(start, news, checked)
 
-    def go_on(self, equalities: str) -> None:
+    def go_on(self, equalities: str | None) -> None:
         """Take up what the state was told after `run`, and the pairs (x, y) that a step selects."""
         self._same_as = equalities
         self._refine(time.perf_counter(), NEWS if self._state.abstraction.has_news else None, True)

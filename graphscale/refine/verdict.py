@@ -1,33 +1,72 @@
 """Writes the report: what was found, and what may be missing."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass, field
 
 from graphscale.ontology.advice import advise, passed_over
-from graphscale.ontology.axioms import Gap, Ontology, Usage
+from graphscale.ontology.axioms import Axiom, Gap, Ontology, Usage
+from graphscale.ontology.expressions import Class
 from graphscale.ontology.manchester import Manchester
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import Names
+from graphscale.rdf.vocabulary import OWL
 from graphscale.refine.edges import EDGES
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import Clash, State
-from graphscale.report import Contradiction, Report, Round, Unhandled
+from graphscale.report import Contradiction, Open, Report, Round, Unhandled
+from graphscale.rules.reach import parts, reach
 from graphscale.store.graph import TRIPLES, Graph
 
 _SUSPICIOUS_GROUP = 100
 
 
+@dataclass
+class Settlement:
+    """What has been found out beyond the Horn rules."""
+
+    prover: str = ""  # what to call it in the report, if not by the prover of stars
+    by_cases: frozenset[Gap] = frozenset()  # decided, but for the names below
+    harmless: frozenset[Gap] = frozenset()  # still not handled, but shown to touch nothing in this data
+    waived: list[Gap] = field(default_factory=list)  # further ones that reasoning by cases ran into
+    classes: dict[str, int | None] = field(default_factory=dict)  # with how many more members each may have
+    properties: set[str] = field(default_factory=set)
+    individuals: list[int] = field(default_factory=list)  # all that those doubts are about, if they can be listed
+    warnings: list[str] = field(default_factory=list)
+
+    def closed(self) -> frozenset[Gap]:
+        return frozenset() if self.classes or self.properties else self.by_cases
+
+
+def open_names(state: State, ontology: Ontology, settlement: Settlement) -> tuple[dict[str, int | None], set[str]]:
+    """The classes that may lack members, with how many if that is known, and the properties that may lack facts."""
+    clauses, reports = state.clauses, state.graph.reports
+    gaps = {*unread(state.graph), *clauses.gaps, *state.doubts, *settlement.waived}
+    if not (gaps := gaps - settlement.by_cases - settlement.harmless):
+        return settlement.classes, set(filter(reports, settlement.properties)) | settlement.properties & {OWL.sameAs}
+    properties = {OWL.sameAs, *(each.term for each in ontology.properties if reports(each.term))}
+    classes = set(filter(reports, clauses.classes.keys() | classes_in(gaps)))
+    reached = reach(clauses, gaps, set(ontology.gaps))
+    if reached is None:
+        return dict.fromkeys(classes), properties
+    return settlement.classes | dict.fromkeys(classes & reached), properties & (settlement.properties | reached)
+
+
+def classes_in(gaps: Iterable[Gap]) -> set[str]:
+    """The clauses lack a class that is in no Horn part of any axiom."""
+    statements = tuple(gap.axiom.statements for gap in gaps if isinstance(gap.axiom, Axiom))
+    return {each.term for each in parts(statements) if isinstance(each, Class)}
+
+
 def report(
-    state: State,
-    ontology: Ontology,
-    usage: Usage,
-    rounds: list[Round],
-    clash: Clash | None,
-    settled: Container[Gap] = (),
+    state: State, ontology: Ontology, usage: Usage, rounds: list[Round], clash: Clash | None, settlement: Settlement
 ) -> Report:
-    """The counts of the result are left at 0. `settled` are the gaps that DL reasoners have closed."""
+    """The counts of the result are left at 0."""
     graph = state.graph
     render = Manchester(Names(graph.prefixes))
+    classes, properties = open_names(state, ontology, settlement) if clash is None else ({}, set())
+    settled = settlement.closed()
     gaps = [*unread(graph), *(gap for gap in state.clauses.gaps if gap not in settled), *_doubts(state, settled)]
+    gaps += (gap for gap in settlement.waived if gap not in state.doubts)
     distinct = {(render(gap.axiom), gap.reason): gap.kept for gap in gaps}
     return Report(
         consistent=clash is None,
@@ -35,14 +74,15 @@ def report(
         clash=Contradiction(axiom=render(clash.axiom), individuals=_culprits(state, clash)) if clash else None,
         clashes=[],
         unhandled=[Unhandled(axiom=a, reason=r, kept=list(map(render, kept))) for (a, r), kept in distinct.items()],
+        open=Open(classes=sorted(classes), properties=sorted(properties)),
         ignored=[*ontology.ignored, *passed_over(ontology, render.name)],
-        warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state)],
+        warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state), *settlement.warnings],
         asserted=graph.size,
         inferred=0,
         skipped_lines=sum(graph.provenance.skipped_lines.values()),
         individuals=0,
         stars=0,
-        prover=state.prover.name,
+        prover=settlement.prover or state.prover.name,
         rounds=rounds,
     )
 

@@ -35,7 +35,7 @@ def unfold_chains(clauses: Clauses, role_axioms: dict[Role, list[Axiom]]) -> Non
 
 
 def unfold_universals(clauses: Clauses, atoms: Iterable[Atom]) -> None:
-    unfolder, universals = _Unfolder(clauses), clauses.universals
+    unfolder, universals = Unfolder(clauses), clauses.universals
     for atom in atoms:
         universals[atom] = [step for role, filler in universals[atom] for step in unfolder.first_steps(role, filler)]
 
@@ -49,7 +49,7 @@ def _unnamed_roles(clauses: Clauses) -> set[Role]:
     return told | inverses(frozenset(told))
 
 
-class _Unfolder:
+class Unfolder:
     def __init__(self, clauses: Clauses) -> None:
         self._clauses = clauses
         self._first: dict[tuple[Role, Atom], list[tuple[Role, Atom]]] = {}

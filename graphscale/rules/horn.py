@@ -26,6 +26,8 @@ from graphscale.ontology.expressions import (
 )
 from graphscale.rdf.terms import is_blank
 
+NOT_HORN = "not Horn: "
+
 
 def is_body(expression: Expression) -> bool:
     if isinstance(expression, (Class, OneOf, HasSelf)):
@@ -78,7 +80,7 @@ def gaps_of(axiom: Axiom) -> Iterator[Gap]:
             others.append("what follows from it without case analysis")
     if reasons:
         inclusions = (_inclusion(sub, sup) for sub, sup in kept if sub != BOTTOM and sup != TOP)
-        yield Gap(axiom, "not Horn: " + "; ".join(dict.fromkeys(reasons)), (*inclusions, *others))
+        yield Gap(axiom, NOT_HORN + "; ".join(dict.fromkeys(reasons)), (*inclusions, *others))
 
 
 def _weakened(sub: Expression, sup: Expression, reasons: list[str]) -> tuple[Expression, Expression]:

@@ -46,7 +46,7 @@ from graphscale.rules.roles import Role, inverse
 
 Body = tuple[Atom, ...]
 
-_WIDEST_CHOICE = 8  # a clause with n alternatives gives n rules of n atoms each
+WIDEST_CHOICE = 8  # a clause with n alternatives gives n rules of n atoms each
 _UNDECIDED = (
     "it needs the value of a literal that is ill-typed or of an unknown datatype, "
     "a facet that is not decided, or case analysis over data values"
@@ -54,16 +54,12 @@ _UNDECIDED = (
 
 
 def normalise(ontology: Ontology) -> Clauses:
-    normaliser = _Normaliser(Clauses())
-    normaliser.clauses.gaps += ontology.gaps
-    for axiom in (*ontology.axioms, *_built_in(ontology)):
-        normaliser.add(axiom)
-    return normaliser.finish(ontology)
+    return Normaliser(Clauses()).run(ontology)
 
 
 def extended(clauses: Clauses, axioms: Iterable[Axiom]) -> Clauses:
     """With more axioms, which may have only new classes on their left."""
-    normaliser = _Normaliser(more := clauses.copy())
+    normaliser = Normaliser(more := clauses.copy())
     for axiom in axioms:
         normaliser.add(axiom)
     unfold_universals(more, more.universals.keys() - clauses.universals.keys())
@@ -79,7 +75,7 @@ def _built_in(ontology: Ontology) -> Iterator[Axiom]:
             yield Axiom("{} relates nothing", (bottom,), (SubClassOf(TOP, Only(bottom, BOTTOM)),))
 
 
-class _Normaliser:
+class Normaliser:
     def __init__(self, clauses: Clauses) -> None:
         self.clauses = clauses
         self.axiom = Axiom("", (), ())
@@ -88,6 +84,12 @@ class _Normaliser:
         self.role_axioms: dict[Role, list[Axiom]] = {}  # those that OWL 2 DL allows on simple roles only
         self.universal: Role | None = None
         self.conjunction, self.clash, self.doubt = cache(self._conjunction), cache(self._clash), cache(self._doubt)
+
+    def run(self, ontology: Ontology) -> Clauses:
+        self.clauses.gaps += ontology.gaps
+        for axiom in (*ontology.axioms, *_built_in(ontology)):
+            self.add(axiom)
+        return self.finish(ontology)
 
     def add(self, axiom: Axiom) -> None:
         self.axiom = axiom
@@ -189,7 +191,7 @@ class _Normaliser:
         body += tuple(self.body(part) for needed in bodies for part in conjuncts(needed))
         if not heads:
             self.clauses.imply(body, self.clash(self.axiom))
-        for head in heads if len(heads) <= _WIDEST_CHOICE else ():
+        for head in heads if len(heads) <= WIDEST_CHOICE else ():
             self.head(body + tuple(self.body(nnf(other, negated=True)) for other in heads if other != head), head)
 
     def body(self, expression: Expression) -> Atom:

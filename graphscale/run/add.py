@@ -11,7 +11,6 @@ from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.options import Options
-from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import gather
@@ -19,9 +18,10 @@ from graphscale.rdf.terms import Triple
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.edges import EDGES, Origin
 from graphscale.refine.representatives import renamed
+from graphscale.refine.verdict import unread
 from graphscale.rules.normalise import normalise
 from graphscale.run import checkpoint
-from graphscale.run.inference import saturate
+from graphscale.run.inference import resume
 from graphscale.run.job import announce, run, workspace
 from graphscale.run.reasoning import Services, explaining, reason
 from graphscale.run.split import Split, split
@@ -75,10 +75,19 @@ def _reason(before: Result, graph: Graph, options: Options, services: Services) 
         ontology = found.ontology(graph)
         clauses = normalise(ontology)
         if checkpoint.fingerprint(clauses) == before.checkpoint["fingerprint"]:
-            resume = partial(saturate, graph, found, ontology, clauses, HornProver(clauses), before.checkpoint)
-            if isinstance(outcome := _resumed(graph, found, resume, services), Result):
+            outcome = _resumed(
+                graph, found, partial(resume, graph, found, ontology, clauses, before.checkpoint), services
+            )
+            if not isinstance(outcome, Result):
+                cause = outcome
+            elif (
+                outcome.report["complete"] >= before.report["complete"]
+                or options.prover == "horn"
+                or any(unread(graph))
+            ):
                 return outcome
-            cause = outcome
+            else:
+                cause = "the addition calls for reasoning by cases"
         else:
             cause = "the ontology reads differently with these facts, or in this release"
     else:

@@ -4,14 +4,16 @@ import logging
 import time
 from contextlib import ExitStack, closing
 
+from graphscale.beyond.budget import Budget
 from graphscale.errors import InconsistentError
-from graphscale.ontology.axioms import Ontology
+from graphscale.ontology.axioms import Axiom, Ontology
 from graphscale.options import Options
 from graphscale.prover.base import Prover
 from graphscale.prover.cache import Cache, CachedProver
 from graphscale.prover.horn import HornProver
 from graphscale.refine.fixpoint import Fixpoint
 from graphscale.refine.state import State
+from graphscale.rules.cases import normalise_cases
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.normalise import normalise
 from graphscale.run import checkpoint
@@ -23,7 +25,7 @@ from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
 
-AUTO_SECONDS = 30  # for all that `auto` does beyond the Horn rules
+AUTO_SECONDS = 30  # for the external reasoners that `auto` starts
 NAMED_SECONDS = 300  # for each question to a reasoner that the user has named
 
 
@@ -32,12 +34,12 @@ def infer(graph: Graph, options: Options, found: Split | None = None) -> Result:
     start = time.perf_counter()
     found = found or split(graph)
     ontology = found.ontology(graph)
-    clauses = normalise(ontology)
+    clauses = normalise(ontology) if options.prover == "horn" else normalise_cases(ontology)
     log.info("normalised %s axioms, %.2f s", f"{len(ontology.axioms):,}", time.perf_counter() - start)
     with ExitStack() as stack:
         provers = _Provers(options, stack)
         try:
-            result = _prove(graph, found, ontology, clauses, provers)
+            fixpoint, result = _prove(graph, found, ontology, clauses, provers)
         except InconsistentError as error:
             error.report["warnings"] += provers.warnings()
             raise
@@ -45,49 +47,55 @@ def infer(graph: Graph, options: Options, found: Split | None = None) -> Result:
     if options.bounds:
         from graphscale.beyond.bounds import add_bounds
 
-        add_bounds(result, ontology, clauses, found.usage)
+        def by_cases() -> Fixpoint:
+            more = normalise_cases(ontology)
+            (again := Fixpoint(State.start(graph, more, HornProver(more)), ontology, found.usage)).run()
+            close_gaps(again, Budget(options.prover_timeout))
+            return again
+
+        add_bounds(result, fixpoint, by_cases if options.prover == "horn" else None)
     if options.bounds or provers.named:
         result.checkpoint = None
     return result
 
 
-def saturate(
-    graph: Graph,
-    found: Split,
-    ontology: Ontology,
-    clauses: Clauses,
-    prover: Prover,
-    since: Checkpoint | None = None,
-) -> Result:
-    """Run the loop on all triples, or go on from a checkpoint with those in the table `added`."""
-    fixpoint, result = _saturate(graph, found, ontology, clauses, prover, since)
-    if since and graph.provenance.hierarchy:
+def resume(graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, since: Checkpoint) -> Result:
+    """Go on from a checkpoint with the triples in `ADDED`, by the Horn rules."""
+    mark, nominals = checkpoint.fingerprint(clauses), len(clauses.nominals)
+    state = State.start(graph, clauses, HornProver(clauses), resumed=True)
+    checkpoint.resume(state, since)
+    (fixpoint := Fixpoint(state, ontology, found.usage)).run()
+    result = _result(fixpoint, found, mark, nominals)
+    if graph.provenance.hierarchy:
         hierarchy = Hierarchy.of(fixpoint, AUTO_SECONDS)
         hierarchy.write(result, hierarchy.gaps())
     return result
 
 
-def _saturate(
-    graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, prover: Prover, since: Checkpoint | None
-) -> tuple[Fixpoint, Result]:
-    mark, nominals = checkpoint.fingerprint(clauses), len(clauses.nominals)
-    state = State.start(graph, clauses, prover, resumed=since is not None)
-    if since:
-        checkpoint.resume(state, since)
-    fixpoint = Fixpoint(state, ontology, found.usage)
-    result = fixpoint.run()
+def close_gaps(fixpoint: Fixpoint, budget: Budget) -> bool:
+    """Reason by cases if the Horn rules leave a gap that this may close or narrow. Returns whether they do."""
+    state = fixpoint.state
+    if has_gaps := bool(state.doubts or any(isinstance(gap.axiom, Axiom) for gap in state.clauses.gaps)):
+        from graphscale.beyond.builtin import reason_by_cases
+
+        reason_by_cases(fixpoint, budget)
+    return has_gaps
+
+
+def _result(fixpoint: Fixpoint, found: Split, mark: str, nominals: int) -> Result:
+    result = fixpoint.result()
     # Nominals that the prover made up would be numbered differently next time.
-    if len(clauses.nominals) == nominals:
-        result.checkpoint = checkpoint.take(state, found, mark)
-    return fixpoint, result
+    if len(fixpoint.state.clauses.nominals) == nominals:
+        result.checkpoint = checkpoint.take(fixpoint.state, found, mark)
+    return result
 
 
 class _Provers:
     """Makes the prover that the options ask for. What it starts ends with the stack."""
 
     def __init__(self, options: Options, stack: ExitStack) -> None:
-        self.named = None if options.prover in ("auto", "horn") else options.prover
-        self.goes_beyond = options.prover != "horn"
+        self.name, self.timeout = options.prover, options.prover_timeout
+        self.named = None if options.prover in ("auto", "builtin", "horn") else options.prover
         self.seconds = options.prover_timeout or (NAMED_SECONDS if self.named else AUTO_SECONDS)
         self._stack = stack
         self._cache = stack.enter_context(closing(Cache(options.cache))) if options.cache else None
@@ -107,22 +115,23 @@ class _Provers:
         return list(self._cache.warnings) if self._cache else []
 
 
-def _prove(graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, provers: _Provers) -> Result:
-    first, result = _saturate(graph, found, ontology, clauses, provers.of(clauses), None)
-    hierarchy = Hierarchy.of(first, provers.seconds) if graph.provenance.hierarchy else None
-    result = _go_beyond(first, result, found, provers)
+def _prove(
+    graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, provers: _Provers
+) -> tuple[Fixpoint, Result]:
+    mark, nominals = checkpoint.fingerprint(clauses), len(clauses.nominals)
+    fixpoint = Fixpoint(State.start(graph, clauses, provers.of(clauses)), ontology, found.usage)
+    fixpoint.settlement.prover = "builtin" if provers.name == "builtin" else ""
+    fixpoint.run()
+    budget = Budget(None if provers.named else provers.timeout)
+    if provers.name != "horn" and close_gaps(fixpoint, budget):
+        result = fixpoint.result()  # without a checkpoint: more facts may call for other cases
+    else:
+        result = _result(fixpoint, found, mark, nominals)
+    hierarchy = Hierarchy.of(fixpoint, provers.seconds) if graph.provenance.hierarchy else None
+    if not result.report["complete"] and provers.name not in ("horn", "builtin"):
+        from graphscale.beyond.reasoners import ask_reasoners
+
+        result = ask_reasoners(fixpoint, result, provers.named, min(provers.seconds, budget.seconds_left))
     if hierarchy:
         hierarchy.write(result, hierarchy.gaps())
-    return result
-
-
-def _go_beyond(first: Fixpoint, result: Result, found: Split, provers: _Provers) -> Result:
-    if result.report["complete"] or not provers.goes_beyond:
-        return result
-    from graphscale.beyond.reasoners import Beyond
-
-    def anew(extended: Ontology) -> Result:
-        more = normalise(extended)
-        return saturate(first.state.graph, found, extended, more, provers.of(more))
-
-    return Beyond(first, provers.named, provers.seconds).improve(result, anew)
+    return fixpoint, result

@@ -1,0 +1,1 @@
+"""The search for models of a slice. What holds in none is refuted, and what fails in one is not entailed."""
