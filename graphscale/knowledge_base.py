@@ -12,6 +12,7 @@ from graphscale.options import Options
 from graphscale.report import Report
 
 if TYPE_CHECKING:
+    import networkx
     import rdflib
     from rdflib.term import Identifier
 
@@ -76,6 +77,20 @@ class KnowledgeBase:
 
         return list(map(to_rdflib, types(self._result, individual, direct)))
 
+    def superclasses(self, cls: str, direct: bool = False) -> list[Identifier]:
+        """The named classes above a class, sorted. With `direct`, only the nearest that are not equivalent to it."""
+        from graphscale.query.schema import superclasses
+        from graphscale.rdf.terms import to_rdflib
+
+        return list(map(to_rdflib, superclasses(self._result, cls, direct)))
+
+    def subclasses(self, cls: str, direct: bool = False) -> list[Identifier]:
+        """Likewise those below it. Unsatisfiable classes are below owl:Nothing only."""
+        from graphscale.query.schema import subclasses
+        from graphscale.rdf.terms import to_rdflib
+
+        return list(map(to_rdflib, subclasses(self._result, cls, direct)))
+
     def query(self, sparql: str, *, union: bool = True) -> rdflib.query.Result:
         """The answer to a SPARQL query. The input's prefixes need not be declared.
 
@@ -122,6 +137,12 @@ class KnowledgeBase:
             graph.bind(prefix, namespace)
         inferred += self.triples(inferred_only or bool(keeps_graphs))
         return graph
+
+    def to_networkx(self) -> networkx.MultiDiGraph:
+        """The facts about individuals, as edges between rdflib terms with the predicate as their key."""
+        from graphscale.query.network import to_networkx
+
+        return to_networkx(self._result)
 
     def export(self, path: str | os.PathLike[str], inferred_only: bool = False) -> None:
         """Write the triples in the format of the file's extension. The file appears whole or not at all."""

@@ -15,12 +15,11 @@ from graphscale.store.labels import LabelledNames
 _WORDS = {RDF.type: "Type", OWL.sameAs: "SameAs", OWL.differentFrom: "DifferentFrom"}
 
 
-class _DistinctNames(Names):
+class _DistinctNames(LabelledNames):
     """Tells terms apart: a blank node keeps its label, and IRIs with one short form are written in full."""
 
-    def __init__(self, graph: Graph | Mapping[str, str]) -> None:
-        super().__init__(graph.prefixes if isinstance(graph, Graph) else graph)
-        self._labelled = LabelledNames(graph).beside if isinstance(graph, Graph) else lambda name, _: name
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
         self._seen: dict[str, str] = {}
         self._uses = Counter[str]()
 
@@ -28,15 +27,15 @@ class _DistinctNames(Names):
         if not is_iri(term):
             return term if is_blank(term) else super().__call__(term)
         if term not in self._seen:
-            self._seen[term] = super().__call__(term)
+            self._seen[term] = Names.__call__(self, term)
             self._uses[self._seen[term]] += 1
-        return self._labelled(self._seen[term] if self._uses[self._seen[term]] == 1 else term, term)
+        return self.beside(self._seen[term] if self._uses[self._seen[term]] == 1 else term, term)
 
 
 class Wording:
     """For lines that use only the terms of `about`. `types` defines the class expressions that facts assert."""
 
-    def __init__(self, graph: Graph | Mapping[str, str], types: Mapping[str, Axiom], about: Iterable[Premise]) -> None:
+    def __init__(self, graph: Graph, types: Mapping[str, Axiom], about: Iterable[Premise]) -> None:
         self._render, self._types = Manchester(_DistinctNames(graph)), types
         for premise in about:
             self.text(premise)

@@ -106,6 +106,9 @@ def workspace() -> Iterator[str]:
         announce(error.report)
         raise
     finally:
+        if collecting and not gc.get_freeze_count():
+            gc.freeze()  # these two make all objects old, or the next collection would visit each
+            gc.unfreeze()
         if collecting:
             gc.enable()
 

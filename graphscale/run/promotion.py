@@ -41,7 +41,7 @@ def infer_rdf(graph: Graph, options: Options) -> Result:
             if promotion.promote(None):
                 continue
             graph.provenance.hierarchy = hierarchy or not HIERARCHY.isdisjoint(promotion.built_ins.read)
-            result = infer(graph, options)
+            result = infer(graph, options, found)
             if not promotion.promote(result):
                 break
     except InconsistentError:

@@ -34,7 +34,7 @@ def entail(graph: Graph, options: Options) -> Result:
     """By the graph's reading. Raises `InconsistentError` if the graph is inconsistent."""
     if graph.provenance.semantics == "direct":
         found = split(graph)
-        result = infer(graph, options)
+        result = infer(graph, options, found)
         result.report["warnings"] += _other_reading(result, found)
         return result
     from graphscale.run.promotion import infer_rdf

@@ -80,7 +80,8 @@ class Graph:
         engine.insert(TERMS, f"SELECT id, text FROM {table} ANTI JOIN known_terms USING (id)")
 
     def put_terms(self, name: str, terms: list[str]) -> None:
-        """Keep these distinct terms as a table (id, text)."""
+        """Keep these terms, each once, as a table (id, text)."""
+        terms = list(dict.fromkeys(terms))
         self.engine.load(name, terms_table(strings(terms), np.array(list(map(self.ids, terms)), np.int64)))
 
 

@@ -17,6 +17,7 @@ from graphscale.store.graph import DEFAULT_GRAPH, QUADS, SET_ASIDE, TERMS, TRIPL
 
 _WRITERS = (
     "refine.compress",
+    "run.hierarchy",
     "run.settling",
 )
 INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual

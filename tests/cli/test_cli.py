@@ -85,7 +85,7 @@ def test_incomplete(tmp_path, capsys):
         (["-o", "x" * 300], 1, "cannot be written"),
         (["-o", "empty"], 1, "it is a folder"),
         (["--report", "none/report.json"], 1, "none/report.json: cannot be written"),
-        (["-o", "out.rdf"], 2, "cannot write .rdf files"),
+        (["-o", "out.csv"], 2, "cannot write .csv files"),
         (["-o", "out.nt", "--report", "./out.nt"], 2, "different destinations"),
         (["--report", "-"], 2, "different destinations"),
         (["--memory-limit", "lots"], 2, "not a size"),
