@@ -125,7 +125,7 @@ class Workspace:
         yield from self.engine.batches(f"SELECT {listed(f't{n}' for n in range(len(names)))} FROM ({select}) r {order}")
 
     def _looked_up(self, batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        """One pass over the dictionary serves all columns. It is a join, since a list of ids is several times slower."""
+        """One pass over the dictionary serves all columns. It is a join, as a list of ids is several times slower."""
         wanted = np.unique(np.concatenate([to_numpy(each) for batch in batches for each in batch.columns]))
         found = _table_of({NO_TERM: "", **self._constants}).to_batches()
         # Classes, properties and computed terms are found without the dictionary of the store.
