@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
 from graphscale.engine import Engine
@@ -9,6 +10,7 @@ from graphscale.engine.table import Table
 from graphscale.errors import GraphscaleError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
+from graphscale.rdf.sources import Source
 from graphscale.store.graph import Graph
 from graphscale.store.result import TABLES, Result
 
@@ -50,8 +52,11 @@ class Store(ABC):
         """
 
     @abstractmethod
-    def load(self, engine: Engine, ids: Ids) -> Graph:
-        """Copy the asserted graph into the engine. A store that keeps ids may use its own."""
+    def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
+        """Copy the asserted graph into the engine. A store that keeps ids may use its own.
+
+        The `inputs` will join it. A store that keeps no RDF may consult them for what its names and values mean.
+        """
 
     @abstractmethod
     def save(self, result: Result) -> None:

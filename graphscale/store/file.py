@@ -1,7 +1,7 @@
 """The embedded store: one DuckDB file with the tables of a result, and `graphscale(format, metadata)`."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from graphscale.errors import GraphscaleError
 from graphscale.rdf import destination
 from graphscale.rdf.arrays import strings
 from graphscale.rdf.ids import Ids
+from graphscale.rdf.sources import Source
 from graphscale.store.base import FORMAT, LATER_TABLES, Store, check_format
 from graphscale.store.graph import ASSERTED, Graph
 from graphscale.store.result import TABLES, Result
@@ -49,7 +50,7 @@ class FileStore(Store):
         finally:
             engine.close()
 
-    def load(self, engine: Engine, ids: Ids) -> Graph:
+    def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
         assert self._held
         kept = Result.restore(self._held, self._metadata(self._held)).graph
         for table in ASSERTED:

@@ -3,7 +3,7 @@
 import json
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from uuid import UUID
@@ -12,6 +12,7 @@ from graphscale.engine import Engine
 from graphscale.errors import GraphscaleError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
+from graphscale.rdf.sources import Source
 from graphscale.store.base import LATER_TABLES, Store
 from graphscale.store.cassandra import address, listings, schema
 from graphscale.store.cassandra.chunks import Chunks, Extent
@@ -51,7 +52,7 @@ class CassandraStore(Store):
                 self._lease.sweep()
                 yield
 
-    def load(self, engine: Engine, ids: Ids) -> Graph:
+    def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
         chunks, extents, metadata = self._manifest(self._connection, self._finished)
         for name in ASSERTED:
             chunks.scan(engine, name, extents[name])

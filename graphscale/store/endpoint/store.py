@@ -1,7 +1,7 @@
 """Reads the user's graphs, and replaces the inferred one."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -43,7 +43,7 @@ class EndpointStore(Store):
             with suppress(GraphscaleError):  # else the next run drops it
                 self._draft.drop()
 
-    def load(self, engine: Engine, ids: Ids) -> Graph:
+    def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
         pattern, warnings = users_data(self._client)
         with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
             path = Path(scratch, "endpoint.nt")
