@@ -83,11 +83,15 @@ def _of_konclude(inputs: Inputs, folder: Path) -> list[str]:
 
 OURS = graphscale("graphscale-hierarchy", "--hierarchy")
 ELK = Contender("ELK", _elk, "0.6.0. It reads the same N-Triples through the OWL API, and writes every subsumption.")
+ELK_ON_OWLXML = Contender(
+    "ELK-owlxml",
+    lambda inputs, folder: _elk([tableau.as_owlxml(inputs)], folder),
+    "ELK on the axioms as OWL/XML with short names, which is made beforehand, untimed, and which it reads sooner.",
+)
 KONCLUDE = Contender(
     "Konclude",
     _konclude,
-    "with two threads, on the axioms as OWL/XML with short names, which is made beforehand, untimed. It writes only "
-    "direct superclasses. Both favour it.",
+    "with two threads, on the same OWL/XML. It writes only direct superclasses, which favours it.",
 )
 _RIGHT = checks.all_of(checks.reported(consistent=True, complete=True), _written)
 
@@ -96,11 +100,11 @@ SUITE = Suite(
     [
         Row(case, contender, partial(_inputs, case), check)
         for case in _CASES
-        for contender, check in ((OURS, _RIGHT), (ELK, None), (KONCLUDE, _of_konclude))
+        for contender, check in ((OURS, _RIGHT), (ELK, None), (ELK_ON_OWLXML, None), (KONCLUDE, _of_konclude))
     ],
     [
         *(targets.right(case, "the same subsumptions as ELK", OURS) for case in _CASES),
-        *(targets.at_most_times((case, OURS.name), (case, ELK.name), 2) for case in _CASES),
+        *(targets.at_most_times((case, OURS.name), (case, elk.name), 2) for elk in (ELK, ELK_ON_OWLXML) for case in _CASES),
     ],
     needs_shared=True,
     note="GO and ChEBI, from file to file. They have subclass axioms and existential restrictions, and no definitions.",

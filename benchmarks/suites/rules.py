@@ -2,13 +2,19 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
+import pyoxigraph as ox
+
+import graphscale
 from benchmarks import checks, data, targets
 from benchmarks.contenders import GRAPHSCALE, OUTPUT
 from benchmarks.model import Command, Contender, Inputs, Row, Suite
 from benchmarks.suites import lubm
+from graphscale.prover.reasoners.java import java
+from graphscale.rdf.vocabulary import OWL
 
 _RULES = Path(__file__).resolve().parents[1] / "rules.omn"
 _NEW = "https://example.org/rules#"
@@ -36,42 +42,40 @@ def _expected(inputs: Inputs) -> Facts:
     return found
 
 
-def _compare(file: str, inputs: Inputs, folder: Path) -> list[str]:
-    with (folder / file).open(encoding="utf-8") as lines:
-        rows = (re.findall(r'[<"]([^>"]*)[>"]', line) for line in lines if f" <{_NEW}" in line)
-        found = {(s, p.removeprefix(_NEW), o) for s, p, o, *_ in rows if p.startswith(_NEW)}
+def _compare(inputs: Inputs, triples: Iterable[Sequence[str]]) -> list[str]:
+    found = {(s, p.removeprefix(_NEW), o) for s, p, o, *_ in triples if p.startswith(_NEW)}
     expected = _expected(inputs)
     differences = (("too many", found - expected), ("too few", expected - found))
     return [f"{len(facts):,} {what} by the rules, such as {min(facts)}" for what, facts in differences if facts]
 
 
 def _pellet(inputs: Inputs, folder: Path) -> Command:
-    import graphscale
-    from graphscale.prover.reasoners.java import java
-
     def write(path: Path) -> None:
+        """One document, with the declarations first, as its reader needs them."""
         with graphscale.materialize(_RULES) as kb:
-            kb.export(path.with_suffix(".nt"))
-        path.with_suffix(".nt").replace(path)
+            kb.export(rules := folder / "rules.nt")
+        parts = (ox.parse(path=each, rename_blank_nodes=True) for each in (*data.as_ntriples(inputs[:2]), rules))
+        triples = sorted((quad.triple for part in parts for quad in part), key=lambda t: OWL.iri not in str(t.object))
+        ox.serialize(triples, path, ox.RdfFormat.RDF_XML)
 
     # Without our own options for Java, which suit many short questions.
     program, *_, classpath = java("pellet", "pellet/*")
-    files = [*data.as_ntriples(inputs[:2]), data.cached("rules.nt", write)]
-    task = ["extract", "--loader", "Jena", "--input-format", "N-Triples", "-s", "ClassAssertion PropertyAssertion"]
-    return [program, "-Xmx4g", "-cp", classpath, "pellet.Pellet", *task, *files]
+    task = ["realize", "--loader", "OWLAPIv3", "--infer-prop-values", "--infer-data-prop-values"]
+    return [program, "-Xmx4g", "-cp", classpath, "pellet.Pellet", *task, data.cached(f"{inputs[1].stem}-rules.owl", write)]
 
 
-def _of_pellet(inputs: Inputs, folder: Path) -> list[str]:
-    import pyoxigraph as ox
+def _written(inputs: Inputs, folder: Path) -> list[str]:
+    with (folder / OUTPUT).open(encoding="utf-8") as lines:
+        return _compare(inputs, (re.findall(r'[<"]([^>"]*)[>"]', line) for line in lines if _NEW in line))
 
-    ox.serialize(
-        ox.parse(path=folder / "stdout.txt", format=ox.RdfFormat.RDF_XML), folder / OUTPUT, ox.RdfFormat.N_TRIPLES
-    )
-    return _compare(OUTPUT, inputs, folder)
+
+def _printed(inputs: Inputs, folder: Path) -> list[str]:
+    answer = (folder / "stdout.txt").read_text(encoding="utf-8")
+    return _compare(inputs, re.findall(r"^(?:PROPINST|DATAPROPVAL): (\S+) (\S+) (?:literal\()?([^,\s]+)", answer, re.M))
 
 
 PELLET = Contender("Pellet", _pellet, "the version inside owlready2. It writes all class and property assertions.")
-_RIGHT = checks.all_of(checks.reported(consistent=True, complete=True), partial(_compare, OUTPUT))
+_RIGHT = checks.all_of(checks.reported(consistent=True, complete=True), _written)
 
 SUITE = Suite(
     "SWRL rules",
@@ -79,7 +83,7 @@ SUITE = Suite(
         Row("lubm80", GRAPHSCALE, partial(lubm.inputs, "lubm80"), checks.reported(consistent=True, complete=True)),
         Row("lubm80-rules", GRAPHSCALE, partial(_inputs, "lubm80"), _RIGHT),
         Row(f"{_SMALL}-rules", GRAPHSCALE, partial(_inputs, _SMALL), _RIGHT),
-        Row(f"{_SMALL}-rules", PELLET, partial(_inputs, _SMALL), gaps=_of_pellet, timeout=150),
+        Row(f"{_SMALL}-rules", PELLET, partial(_inputs, _SMALL), gaps=_printed, timeout=150),
     ],
     [
         targets.at_most_times(("lubm80-rules", GRAPHSCALE.name), ("lubm80", GRAPHSCALE.name), 2),

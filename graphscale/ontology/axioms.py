@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from graphscale.ontology.expressions import Expression, Property, conjuncts, disjuncts, nnf
+from graphscale.ontology.expressions import AtLeast, Class, Expression, Property, conjuncts, disjuncts, nnf
 from graphscale.rdf.terms import Triple
 
 
@@ -13,6 +13,12 @@ from graphscale.rdf.terms import Triple
 class SubClassOf:
     sub: Expression
     sup: Expression
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is A ⊑ B or A ⊑ ∃r.B, of which large ontologies mostly consist."""
+        sup = self.sup.filler if type(self.sup) is AtLeast and self.sup.count == 1 else self.sup
+        return type(self.sub) is type(sup) is Class
 
     @cached_property
     def parts(self) -> list[tuple[Expression, Expression]]:

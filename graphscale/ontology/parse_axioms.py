@@ -44,6 +44,7 @@ _OTHER_TYPES = frozenset({OWL.Ontology, OWL.Restriction, OWL.Axiom, OWL.Annotati
 _PARTS = frozenset(
     {OWL.members, OWL.assertionProperty, OWL.targetIndividual, OWL.targetValue, OWL.imports, OWL.versionIRI}
 )
+_READ_WITH_OTHERS = (CONSTRUCTORS | _PARTS | {RDF.first, RDF.rest}) - {OWL.members}
 
 
 def parse(triples: Iterable[Triple], usage: Usage, names: Names) -> Ontology:
@@ -70,7 +71,8 @@ class AxiomParser:
 
     def parse(self, usage: Usage) -> Ontology:
         for triple in self.schema.triples:
-            self.attempt(triple, self.axioms(*triple))
+            if triple[1] not in _READ_WITH_OTHERS:
+                self.attempt(triple, self.axioms(*triple))
         for term in self.schema.about:
             if is_iri(term) and self.read.is_defined(term) and not self.schema.is_datatype(term):
                 self.attempt((term, OWL.equivalentClass, "_:"), self.definitions(term))
@@ -87,12 +89,12 @@ class AxiomParser:
         self.triple = triple
         try:
             for axiom in axioms:
-                kept = ("the rest of it",) if axiom.statements else ()
-                self.ontology.axioms += [axiom] if kept else []
-                self.ontology.gaps += (
-                    Gap(axiom, fault, kept, self.schema.mentioned(triple)) for fault in dict.fromkeys(self.read.faults)
-                )
-                self.read.faults.clear()
+                if axiom.statements:
+                    self.ontology.axioms.append(axiom)
+                if faults := self.read.faults:
+                    kept, mentioned = ("the rest of it",) if axiom.statements else (), self.schema.mentioned(triple)
+                    self.ontology.gaps += (Gap(axiom, fault, kept, mentioned) for fault in dict.fromkeys(faults))
+                    faults.clear()
         except Malformed as fault:
             self.ontology.gaps.append(
                 Gap(" ".join(map(self.name, triple)), str(fault), (), self.schema.mentioned(triple))
@@ -175,7 +177,11 @@ class AxiomParser:
             raise Malformed("its rdf:type does not say whether the members are different or disjoint")
 
     def typed(self, s: str, kind: str) -> Iterator[Axiom]:
-        if kind in _CHARACTERISTICS:
+        if kind in _ENTITY_TYPES:
+            self.ontology.vocabulary.add(s)
+            if kind in (OWL.Class, RDFS.Class):
+                self.ontology.declared_classes.add(s)
+        elif kind in _CHARACTERISTICS:
             either = kind in (OWL.FunctionalProperty, OWL.InverseFunctionalProperty)
             for (property,) in self.of_one_kind((s,)):
                 if property == self.read.property(s, property.data and either):
@@ -193,11 +199,7 @@ class AxiomParser:
             self.schema.one(s, OWL.sourceIndividual)
         elif kind == SWRL.Imp:
             yield parse_rule(s, self.schema, self.read)
-        elif kind in _ENTITY_TYPES:
-            self.ontology.vocabulary.add(s)
-            if kind in (OWL.Class, RDFS.Class):
-                self.ontology.declared_classes.add(s)
-        elif kind in OWL and kind not in _OTHER_TYPES:
+        elif kind not in _OTHER_TYPES and kind in OWL:
             raise Malformed("OWL 2 has no such class")
 
     def members(self, node: str) -> tuple[str, ...]:

@@ -56,24 +56,24 @@ class ExpressionParser:
         return not CONSTRUCTORS.isdisjoint(self._schema.about.get(term, ())) or self._schema.is_a(term, OWL.Restriction)
 
     def class_expression(self, term: str) -> Expression:
+        if known := self._parsed.get(term):
+            return known
         if is_literal(term) or self._schema.is_datatype(term):
             raise Malformed(f"{'a literal' if is_literal(term) else 'a datatype'} stands where a class is expected")
         if term in (OWL.Thing, RDFS.Resource, OWL.Nothing):
             return BOTTOM if term == OWL.Nothing else TOP
         if is_iri(term) or not self.is_defined(term):
             self.vocabulary.add(term)
+            return self._parsed.setdefault(term, Class(term))
+        faults = len(self.faults)
+        try:
+            expression = self.definitions(term, data=False)[0]
+        except Malformed as fault:
+            self.faults.append(f"a class expression in it cannot be read: {fault}")
             return Class(term)
-        if term not in self._parsed:
-            faults = len(self.faults)
-            try:
-                definitions = self.definitions(term, data=False)
-            except Malformed as fault:
-                self.faults.append(f"a class expression in it cannot be read: {fault}")
-                return Class(term)
-            if len(self.faults) > faults:
-                return definitions[0]
-            self._parsed[term] = definitions[0]
-        return self._parsed[term]
+        if len(self.faults) == faults:
+            self._parsed[term] = expression
+        return expression
 
     def data_range(self, term: str) -> Expression:
         if term in (RDFS.Literal, RDFS.Resource, OWL.Thing):
@@ -132,6 +132,8 @@ class ExpressionParser:
 
     def _connectives(self, term: str, data: bool) -> Iterator[Expression]:
         schema = self._schema
+        if _CONNECTIVES.isdisjoint(schema.about.get(term, ())):
+            return
         operand = self.data_range if data else self.class_expression
         for cell in schema.objects(term, OWL.intersectionOf):
             yield And(tuple(map(operand, schema.items(cell))))

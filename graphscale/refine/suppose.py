@@ -33,7 +33,7 @@ def suppose(
             found = _members(first, clauses.copy(), group)
             changed = [atom for atom in group if not found or (found[atom] - above[atom]) & visible]
             if len(group) == 1 and found:
-                above.update(found)
+                above[group[0]] |= found[group[0]]
             elif len(group) == 1:
                 empty.update(group)
             elif len(changed) == len(group):

@@ -64,7 +64,10 @@ def gaps_of(axiom: Axiom) -> Iterator[Gap]:
     others: list[Axiom | str] = []
     for statement in axiom.statements:
         if isinstance(statement, SubClassOf):
-            kept += (_weakened(sub, sup, reasons) for sub, sup in statement.parts)
+            if statement.is_plain:
+                kept.append((statement.sub, statement.sup))
+            else:
+                kept += (_weakened(sub, sup, reasons) for sub, sup in statement.parts)
         elif isinstance(statement, DisjointClasses):
             horn = tuple(member for member in statement.classes if is_body(nnf(member)))
             if len(horn) < len(statement.classes):

@@ -100,7 +100,7 @@ class Normaliser:
     def finish(self, ontology: Ontology) -> Clauses:
         # An expression that rules cannot recognise still holds wherever it is enforced.
         for body, expression in self.heads:
-            if not horn.is_body(expression) and expression in self.bodies:
+            if self.bodies and not horn.is_body(expression) and expression in self.bodies:
                 self.clauses.imply(body, self.bodies[expression])
         clauses = self.clauses
         unfold_chains(clauses, self.role_axioms)
@@ -117,6 +117,8 @@ class Normaliser:
     def statement(self, statement: Statement) -> None:
         clauses = self.clauses
         match statement:
+            case SubClassOf(Class(term), sup) if statement.is_plain:
+                self.head((self.named(term),), sup)
             case SubClassOf():
                 for sub, sup in statement.parts:
                     self.include(sub, sup)

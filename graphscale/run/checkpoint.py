@@ -36,7 +36,7 @@ def take(state: State, found: Split, mark: str) -> Checkpoint:
     ]
     return {
         "fingerprint": mark,
-        "schema": sorted(found.schema),
+        "schema": list(found.schema),
         "classes": found.usage.classes,
         "properties": [(term, data, count) for (term, data, _), count in found.usage.properties.items()],
         "stars": stars,
