@@ -104,7 +104,11 @@ SUITE = Suite(
     ],
     [
         *(targets.right(case, "the same subsumptions as ELK", OURS) for case in _CASES),
-        *(targets.at_most_times((case, OURS.name), (case, elk.name), 2) for elk in (ELK, ELK_ON_OWLXML) for case in _CASES),
+        *(
+            targets.at_most_times((case, OURS.name), (case, elk.name), 2)
+            for elk in (ELK, ELK_ON_OWLXML)
+            for case in _CASES
+        ),
     ],
     needs_shared=True,
     note="GO and ChEBI, from file to file. They have subclass axioms and existential restrictions, and no definitions.",

@@ -61,7 +61,15 @@ def _pellet(inputs: Inputs, folder: Path) -> Command:
     # Without our own options for Java, which suit many short questions.
     program, *_, classpath = java("pellet", "pellet/*")
     task = ["realize", "--loader", "OWLAPIv3", "--infer-prop-values", "--infer-data-prop-values"]
-    return [program, "-Xmx4g", "-cp", classpath, "pellet.Pellet", *task, data.cached(f"{inputs[1].stem}-rules.owl", write)]
+    return [
+        program,
+        "-Xmx4g",
+        "-cp",
+        classpath,
+        "pellet.Pellet",
+        *task,
+        data.cached(f"{inputs[1].stem}-rules.owl", write),
+    ]
 
 
 def _written(inputs: Inputs, folder: Path) -> list[str]:
