@@ -55,6 +55,7 @@ class _Finder:
         self._near = Neighbourhood(graph, self._ontology, None, finished=False)
         self._conflicts: dict[tuple[str, frozenset[str]], Conflict] = {}
         self._triples: dict[object, set[Triple]] = {}  # by the kind of violation
+        self._matches: set[frozenset[Triple]] = set()  # one conflict may violate several axioms
         self._covered: set[tuple[object, int]] = set()  # a kind, and a node whose clash of that kind is accounted for
         self._representatives: dict[int, int] = {}
 
@@ -119,24 +120,25 @@ class _Finder:
         return facts_in(Search(self._graph, self._ontology, judge, None, roots).run() or ())
 
     def _take(self, judge: Judge, facts: list[Triple]) -> bool:
-        """Note every conflict that has the shape of this one. Returns whether any was new."""
+        """Note every conflict that has the shape of this one. Returns whether that accounts for more clashes."""
         violation = judge.violation(facts)
         assert violation
         kind = kind_of(violation.axiom)
         triples, earlier = self._triples.setdefault(kind, set()), set(self._conflicts)
-        before, has_values = len(triples), any(is_literal(o) for _, _, o in facts)
+        before, has_values = len(self._covered), any(is_literal(o) for _, _, o in facts)
         for renaming, nodes in Shape(self._graph, judge, facts).matches():
             self._covered.update((kind, self._representatives.get(node, node)) for node in nodes)
             match = [(renaming.get(s, s), p, o if p == RDF.type else renaming.get(o, o)) for s, p, o in facts]
             axiom, individuals = self._worded(violation.renamed(renaming))
             key = axiom, frozenset(individuals)
             # Another reason for a known clash may go with the first one. If not, it shows in the next run.
-            if not triples.issuperset(match) and (has_values or key not in earlier):
+            if not (triples.issuperset(match) or frozenset(match) in self._matches) and (has_values or key not in earlier):
+                self._matches.add(frozenset(match))
                 conflict = self._conflicts.setdefault(key, Conflict(axiom=axiom, individuals=individuals, set_aside=[]))
                 conflict["set_aside"] += (f"{s} {p} {o} ." for s, p, o in match)
                 triples.update(match)
         log.info("%s contradictions so far", f"{len(self._conflicts):,}", extra={"passing": True})
-        return len(triples) > before
+        return len(self._covered) > before
 
     def _worded(self, violation: Violation) -> tuple[str, list[str]]:
         return self._render(violation.axiom), list(dict.fromkeys(violation.individuals))

@@ -59,7 +59,7 @@ class Facts:
         if not undeclared:
             return declared
         # On a class, a property or an ontology, a property that the ontology does not know is an annotation.
-        return f"{declared} UNION ALL SELECT * FROM ({select(undeclared)}) u ANTI JOIN {ANNOTATED} USING (s)"
+        return f"{declared} UNION ALL SELECT {columns} FROM ({select(undeclared)}) u ANTI JOIN {ANNOTATED} USING (s)"
 
     def pairs(self, predicate: str, everything: bool = False) -> str | None:
         """The pairs (x, y) of names that owl:sameAs or owl:differentFrom relates, if there are any."""
