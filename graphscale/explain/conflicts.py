@@ -132,7 +132,9 @@ class _Finder:
             axiom, individuals = self._worded(violation.renamed(renaming))
             key = axiom, frozenset(individuals)
             # Another reason for a known clash may go with the first one. If not, it shows in the next run.
-            if not (triples.issuperset(match) or frozenset(match) in self._matches) and (has_values or key not in earlier):
+            if not (triples.issuperset(match) or frozenset(match) in self._matches) and (
+                has_values or key not in earlier
+            ):
                 self._matches.add(frozenset(match))
                 conflict = self._conflicts.setdefault(key, Conflict(axiom=axiom, individuals=individuals, set_aside=[]))
                 conflict["set_aside"] += (f"{s} {p} {o} ." for s, p, o in match)

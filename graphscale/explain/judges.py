@@ -1,6 +1,7 @@
 """Tells whether a few facts contradict the whole ontology. Unlike other trials, these never leave an axiom out."""
 
 import logging
+import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -51,9 +52,8 @@ def kind_of(axiom: Axiom | str) -> object:
 class Judge(Trials, ABC):
     sought: object = None  # the one kind of violation that counts, if not all do
 
-    def __init__(self, graph: Graph, ontology: Ontology) -> None:
-        super().__init__(ontology, graph.ids)
-        self._semantics = graph.provenance.semantics
+    def __init__(self, graph: Graph, ontology: Ontology, seconds: float = math.inf) -> None:
+        super().__init__(ontology, graph.ids, seconds, graph.provenance.semantics)
 
     @abstractmethod
     def violation(self, facts: Sequence[Triple]) -> Violation | None: ...
@@ -126,8 +126,10 @@ class HornJudge(Judge):
 class FullJudge(Judge):
     """Does all that a whole run does, with the schema and the given facts."""
 
-    def __init__(self, graph: Graph, ontology: Ontology, schema: Collection[Triple], options: Options) -> None:
-        super().__init__(graph, ontology)
+    def __init__(
+        self, graph: Graph, ontology: Ontology, schema: Collection[Triple], options: Options, seconds: float = math.inf
+    ) -> None:
+        super().__init__(graph, ontology, seconds)
         self._schema, self._prefixes = schema, graph.prefixes
         self._options = replace(options, bounds=False, cache=None)
 
@@ -142,6 +144,7 @@ class FullJudge(Judge):
 
     def result(self, triples: Iterable[Triple], hierarchy: bool = False) -> Result:
         """It lasts until the next one."""
+        self.check_time()
         graph = self._graph_of(set(triples), self._large)
         graph.provenance.prefixes, graph.provenance.hierarchy = self._prefixes, hierarchy
         with _unheard():

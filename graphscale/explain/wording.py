@@ -7,7 +7,7 @@ from graphscale.explain.tree import Explanation
 from graphscale.explain.trial import Premise
 from graphscale.ontology.axioms import Axiom
 from graphscale.ontology.manchester import Manchester
-from graphscale.rdf.terms import Names, Triple, is_blank, is_iri
+from graphscale.rdf.terms import Triple, is_blank, is_iri
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.store.graph import Graph
 from graphscale.store.labels import LabelledNames
@@ -27,7 +27,7 @@ class _DistinctNames(LabelledNames):
         if not is_iri(term):
             return term if is_blank(term) else super().__call__(term)
         if term not in self._seen:
-            self._seen[term] = Names.__call__(self, term)
+            self._seen[term] = self.plain(term)
             self._uses[self._seen[term]] += 1
         return self.beside(self._seen[term] if self._uses[self._seen[term]] == 1 else term, term)
 

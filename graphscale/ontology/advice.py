@@ -20,7 +20,7 @@ def advise(ontology: Ontology, usage: Usage) -> Iterator[str]:
     if not (ontology.axioms or ontology.gaps or ontology.passed_over):
         effect = "only owl:sameAs is applied" if equalities else "nothing follows"
         yield f"the input has no axioms, so {effect}; is the ontology missing?"
-    near_misses = list(_near_misses(used - known, known))
+    near_misses = list(_near_misses(unknown, known)) if (unknown := used - known) else []
     yield from near_misses
     if ontology.axioms and used and used.isdisjoint(known) and not near_misses:
         examples = ", ".join(sorted(used)[:_SHOWN])

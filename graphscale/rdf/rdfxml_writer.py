@@ -13,10 +13,8 @@ from graphscale.rdf.vocabulary import RDF, XSD
 
 _NAME = re.compile(r"[^\W\d][\w.-]*\Z")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_SYNTAX = {
-    f"<{RDF.iri}{name}>"
-    for name in "RDF ID about parseType resource nodeID datatype Description li aboutEach aboutEachPrefix bagID".split()
-}
+_RESERVED = "RDF ID about parseType resource nodeID datatype Description li aboutEach aboutEachPrefix bagID"
+_SYNTAX = {f"<{RDF.iri}{name}>" for name in _RESERVED.split()}
 
 
 def write_rdfxml(file: IO[bytes], triples: Iterable[Triple], prefixes: Mapping[str, str]) -> None:

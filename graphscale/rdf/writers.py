@@ -17,7 +17,6 @@ WITH_GRAPHS = ("nquads", "trig", "jsonld")
 _FORMATS = {
     "turtle": ox.RdfFormat.TURTLE,
     "trig": ox.RdfFormat.TRIG,
-    "rdfxml": ox.RdfFormat.RDF_XML,
     "jsonld": ox.RdfFormat.JSON_LD,
 }
 PARQUET_SCHEMA = pa.schema(
@@ -69,13 +68,17 @@ def write_document(file: IO[bytes], batches: Iterable[pa.RecordBatch], syntax: s
 
     usable = {name: iri for name, iri in (STANDARD_PREFIXES | prefixes).items() if _is_turtle_prefix(name, iri)}
     try:
-        ox.serialize(quads(), file, _FORMATS[syntax], prefixes=usable)
+        if syntax == "rdfxml":
+            from graphscale.rdf.rdfxml_writer import write_rdfxml
+
+            write_rdfxml(file, ((str(s), str(p), str(o)) for s, p, o, _ in quads()), usable)
+        else:
+            ox.serialize(quads(), file, _FORMATS[syntax], prefixes=usable)
     except MemoryError as error:
         if "buffer" not in str(error):
             raise
-        raise GraphscaleError(
-            f"a term longer than 16 MB cannot be written as {_FORMATS[syntax].name}; write N-Triples"
-        ) from None
+        name = _FORMATS.get(syntax, ox.RdfFormat.RDF_XML).name
+        raise GraphscaleError(f"a term longer than 16 MB cannot be written as {name}; write N-Triples") from None
 
 
 def _is_turtle_prefix(name: str, iri: str) -> bool:

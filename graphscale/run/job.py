@@ -83,7 +83,7 @@ def read(
     """The graph of the sources, joined to that of the store. Raises `Collision` if other ids are needed."""
     if not store:
         return load(engine, sources, Reader(ids, options.skip_invalid, options.allow_network), scratch)
-    graph = store.load(engine, ids)
+    graph = store.load(engine, ids, sources)
     withdrawal.put_back(graph)
     reader = Reader(graph.ids, options.skip_invalid, options.allow_network)
     return extend(graph, sources, reader, scratch) if sources else graph

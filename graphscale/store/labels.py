@@ -26,8 +26,8 @@ def is_opaque(term: str) -> bool:
 
 
 def labels(graph: Graph, terms: Iterable[str]) -> dict[str, str]:
-    """One label for each of these terms that is opaque and has any: if possible in English or in no language."""
-    wanted = {graph.ids(term): term for term in terms if is_opaque(term)}
+    """One label for each of these terms that has any: if possible in English or in no language."""
+    wanted = {graph.ids(term): term for term in terms}
     if not wanted:
         return {}
     rank = {graph.ids(predicate): number for number, predicate in enumerate(_PREDICATES)}
@@ -37,12 +37,7 @@ def labels(graph: Graph, terms: Iterable[str]) -> dict[str, str]:
     text = graph.texts({o for _, _, o in rows}) if rows else {}
     found = ((s, rank[p], parse_literal(text[o])) for s, p, o in rows)
     worst_first = sorted(found, key=lambda row: (row[2].language[:2] not in ("", "en"), *row[1:]), reverse=True)
-    best = {wanted[s]: " ".join(label.lexical.split()) for s, _, label in worst_first}
-    return {
-        term: label if len(label) <= _LONGEST else f"{label[: _LONGEST - 3]}..."
-        for term, label in best.items()
-        if label and label != split_iri(term)[1]
-    }
+    return {wanted[s]: label.lexical.strip() for s, _, label in worst_first}
 
 
 def with_label(graph: Graph, label: str) -> list[str]:
@@ -60,12 +55,15 @@ def with_label(graph: Graph, label: str) -> list[str]:
 class LabelledNames(Names):
     """Short forms, each with its label if it is opaque, as in `C_01 (pump)`."""
 
-    def __init__(self, graph: Graph) -> None:
-        super().__init__(graph.prefixes)
+    def __init__(self, graph: Graph, prefixed: bool = True) -> None:
+        super().__init__(graph.prefixes if prefixed else None)
         self._graph, self._labels = graph, dict[str, str]()
 
     def __call__(self, term: str) -> str:
-        return self.beside(super().__call__(term), term)
+        return self.beside(self.plain(term), term)
+
+    def plain(self, term: str) -> str:
+        return super().__call__(term)
 
     def beside(self, name: str, term: str) -> str:
         self.look_up([term])
@@ -74,4 +72,8 @@ class LabelledNames(Names):
     def look_up(self, terms: Iterable[str]) -> None:
         """Quicker than one by one."""
         unknown = set(terms).difference(self._labels)
-        self._labels |= dict.fromkeys(unknown, "") | labels(self._graph, unknown)
+        self._labels |= dict.fromkeys(unknown, "")
+        for term, label in labels(self._graph, filter(is_opaque, unknown)).items():
+            if label != split_iri(term)[1]:
+                label = " ".join(label.split())
+                self._labels[term] = label if len(label) <= _LONGEST else f"{label[: _LONGEST - 3]}..."

@@ -4,12 +4,11 @@ from collections import defaultdict
 from typing import Any
 
 from graphscale.engine import Engine
-from graphscale.engine.base import among
-from graphscale.rdf.ids import LITERALS
-from graphscale.rdf.terms import Names, is_blank, is_reported, parse_literal, split_iri
-from graphscale.rdf.vocabulary import RDF, RDFS
+from graphscale.rdf.terms import Names, is_blank, is_reported, split_iri
+from graphscale.rdf.vocabulary import RDF
 from graphscale.refine.state import State
-from graphscale.store.graph import TERMS, TRIPLES, Graph
+from graphscale.store.graph import TRIPLES, Graph
+from graphscale.store.labels import LabelledNames, labels
 from graphscale.store.result import STAR_CLASSES, VOCABULARY, Result
 from graphscale.view import sample
 from graphscale.view.replay import Snapshot, replay
@@ -18,7 +17,6 @@ from graphscale.view.wording import Wording
 MOST_LINKS = 4000
 MOST_STARS = 300  # in a round, beside those of the sample
 _LONGEST_LABEL = 200
-_LABELS = (RDFS.label, "<http://www.w3.org/2004/02/skos/core#prefLabel>")
 
 
 class _Positions(dict[Any, int]):
@@ -57,13 +55,15 @@ def scene(result: Result, scratch: Engine) -> dict[str, Any]:
     }
 
 
-def _names(graph: Graph) -> Names:
+def _names(graph: Graph) -> LabelledNames:
     """Prefixes take room, so they are shown only if classes or properties share a local name."""
-    local = [split_iri(term)[1] for (term,) in graph.engine.rows(f"SELECT text FROM {VOCABULARY}") if is_reported(term)]
-    return Names(graph.prefixes if len(set(local)) < len(local) else None)
+    terms = [term for (term,) in graph.engine.rows(f"SELECT text FROM {VOCABULARY}") if is_reported(term)]
+    name = LabelledNames(graph, prefixed=len({split_iri(term)[1] for term in terms}) < len(terms))
+    name.look_up(terms)
+    return name
 
 
-def _individuals(graph: Graph, terms: dict[int, str], name: Names, classes: _Positions) -> list[dict[str, Any]]:
+def _individuals(graph: Graph, terms: dict[int, str], name: LabelledNames, classes: _Positions) -> list[dict[str, Any]]:
     """Their classes are those of the stored result, whichever prover made it."""
     memberships = graph.engine.rows(f"""
         SELECT x, text, s IS NOT NULL FROM sample JOIN {STAR_CLASSES} USING (star) JOIN {VOCABULARY} ON class = id
@@ -72,26 +72,16 @@ def _individuals(graph: Graph, terms: dict[int, str], name: Names, classes: _Pos
     found = defaultdict(list)
     for x, term, asserted in memberships:
         found[x, asserted].append(classes[term])
-    labels = _labels(graph)
+    label = labels(graph, terms.values())
     return [
         {
-            "name": labels.get(x) or (term if is_blank(term) else name(term)),
+            "name": label.get(term, "")[:_LONGEST_LABEL] or (term if is_blank(term) else name.plain(term)),
             "iri": term if is_blank(term) else term[1:-1],
             "asserted": found[x, True],
             "inferred": found[x, False],
         }
         for x, term in terms.items()
     ]
-
-
-def _labels(graph: Graph) -> dict[int, str]:
-    """One for each individual: in English or without a language, if there is such a one."""
-    rows = graph.engine.rows(f"""
-        SELECT s, text FROM (SELECT s, o FROM {TRIPLES} SEMI JOIN sample ON s = x
-            WHERE {among("p", map(graph.ids, _LABELS))} AND o >= {LITERALS}) t JOIN {TERMS} ON o = id""")
-    labels = [(x, parse_literal(text)) for x, text in rows]
-    labels.sort(key=lambda pair: (pair[1].language.partition("-")[0] not in ("", "en"), pair[1]), reverse=True)
-    return {x: label.lexical.strip()[:_LONGEST_LABEL] for x, label in labels}
 
 
 def _links(graph: Graph, order: list[int], name: Names) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """--keep-going: every contradiction is listed, its triples are set aside, and the rest is reasoned with."""
 
 import json
-import random
 
 import pyoxigraph as ox
 import pytest
@@ -9,7 +8,7 @@ import pytest
 import graphscale
 from graphscale.cli.main import execute
 from tests.services import shared
-from tests.support import EX, PREFIXES, canonical, cli, facts, graph, result, turtle
+from tests.support import EX, canonical, cli, facts, graph, result, turtle
 
 DISJOINT = ":A owl:disjointWith :B . :A rdfs:subClassOf :C . "
 INNOCENT = ' :K rdfs:subClassOf :L . :x a :K ; :name "x" . :z a :K .'
@@ -74,7 +73,9 @@ def set_aside(clash):
 @pytest.mark.parametrize("case", CASES)
 def test_each_conflict_is_set_aside_and_nothing_else(tmp_path, case):
     kept, *conflicts = CASES[case]
-    with graphscale.materialize(turtle(tmp_path / "a.ttl", kept + INNOCENT + " ".join(conflicts)), keep_going=True) as kb:
+    with graphscale.materialize(
+        turtle(tmp_path / "a.ttl", kept + INNOCENT + " ".join(conflicts)), keep_going=True
+    ) as kb:
         assert sorted(map(sorted, map(set_aside, kb.report["clashes"]))) == sorted(map(sorted, map(graph, conflicts)))
         assert facts(kb) == result(turtle(tmp_path / "b.ttl", kept + INNOCENT))
         assert not kb.report["consistent"] and kb.report["clash"]["axiom"] == kb.report["clashes"][0]["axiom"]

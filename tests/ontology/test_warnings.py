@@ -65,3 +65,45 @@ def test_jsonld_keys_that_the_context_does_not_map(tmp_path):
     path = write(tmp_path / "a.jsonld", json.dumps({"@id": EX + "tom", "@type": EX + "Cat", "name": "Tom", "age": 7}))
     [warning] = inferred(turtle(tmp_path / "a.ttl", PETS), path)[1]["warnings"]
     assert "2 statements are left out" in warning
+
+
+@pytest.mark.parametrize(
+    ("statement", "meant"),
+    [
+        (":A rdfs:subclassOf :B", "rdfs:subClassOf"),
+        (":p rdfs:Domain :B", "rdfs:domain"),
+        (":p rdfs:subpropertyOf :q", "rdfs:subPropertyOf"),
+        (":p rdf:range :B", "rdfs:range"),
+        (":x rdfs:type :B", "rdf:type"),
+        (":A owl:subClassOf :B", "rdfs:subClassOf"),
+        (":p a owl:TransativeProperty", "owl:TransitiveProperty"),
+        (":x rdfs:lable 'x'", "rdfs:label"),
+        (":p rdfs:range xsd:datetime", "xsd:dateTime"),
+        (":x :p '1'^^xsd:interger", "xsd:integer"),
+    ],
+)
+def test_a_misspelt_standard_term(tmp_path, statement, meant):
+    [warning] = warnings(tmp_path, f"{PETS} {statement} .")
+    assert warning.endswith(f"did you mean {meant}?")
+
+
+def test_no_standard_term_is_taken_for_a_misspelling(tmp_path):
+    from rdflib import OWL, RDF, RDFS, XSD
+
+    terms = [term for namespace in (OWL, RDF, RDFS) for term in dir(namespace)]
+    terms += [RDF["_12"], XSD.gYear, XSD.minInclusive, XSD.NCName, str(OWL)]
+    assert len(terms) > 100 and warnings(tmp_path, PETS + " ".join(f":x :likes <{term}> ." for term in terms)) == []
+
+
+def test_an_ignored_axiom_is_named_and_still_is_an_axiom(tmp_path):
+    _, report = inferred(turtle(tmp_path / "a.ttl", ":title rdfs:subPropertyOf rdfs:label . :x :title 'T' ."))
+    [warning], [note] = report["warnings"], report["ignored"]
+    assert "--semantics rdf" in warning and note.startswith("ex:title rdfs:subPropertyOf rdfs:label")
+
+
+def test_shapes_are_not_taken_for_the_data(tmp_path):
+    shape = (
+        "@prefix sh: <http://www.w3.org/ns/shacl#> . :S a sh:NodeShape ; sh:property [ sh:path :p ; sh:minCount 1 ] ."
+    )
+    [warning] = warnings(tmp_path, shape + ":B rdfs:subClassOf :C . :x a :A .")
+    assert warning.endswith(f"such as <{EX}A>")

@@ -53,7 +53,7 @@ def read(data, extension):
 
 @pytest.mark.parametrize("inferred_only", [False, True])
 @pytest.mark.parametrize("packing", UNPACK)
-@pytest.mark.parametrize("extension", ["nt", "nq", "ttl", "parquet"])
+@pytest.mark.parametrize("extension", ["nt", "nq", "ttl", "trig", "rdf", "jsonld", "parquet"])
 def test_each_triple_is_written_once(kb, tmp_path, extension, packing, inferred_only):
     path = tmp_path / f"out.{extension}{packing}"
     kb.export(path, inferred_only)

@@ -5,12 +5,11 @@ from functools import cache
 
 import owlrl
 import rdflib
-from rdflib import OWL, RDF, RDFS, BNode, Literal
+from rdflib import OWL, RDFS, BNode, Literal
 
 from tests.support import PREFIXES
 
 _REFLEXIVE = {OWL.sameAs, RDFS.subClassOf, OWL.equivalentClass, RDFS.subPropertyOf, OWL.equivalentProperty}
-_TO_CLASSES = {RDF.type, RDFS.subClassOf, OWL.equivalentClass, RDFS.domain, RDFS.range}
 _ERROR = rdflib.URIRef("http://www.daml.org/2002/03/agents/agent-ont#error")
 
 
@@ -45,16 +44,25 @@ def by_owlrl(graph, most=None):
     return None if any(p == _ERROR for _, p, _ in closed) else closed - set(graph)
 
 
+def _occurs(term, graph):
+    return any(term in triple for triple in graph)
+
+
 def is_noise(triple, graph):
     s, p, o = triple
     if isinstance(s, Literal) or not isinstance(p, rdflib.URIRef) or triple in _axiomatic():
         return True
+    # It follows from owlrl's own triples about the vocabulary.
+    if (s, OWL.sameAs, s) in _axiomatic() and (not _occurs(s, graph) or o in (OWL.AnnotationProperty, RDFS.Datatype)):
+        return True
     if (p in _REFLEXIVE and s == o) or (p == OWL.sameAs and isinstance(o, Literal)):
         return True
-    if not {s, o}.isdisjoint((OWL.Thing, OWL.Nothing, RDFS.Resource)):
-        return True
-    # Class expressions are helpers.
-    return p in _TO_CLASSES and (isinstance(o, BNode) or (p != RDF.type and isinstance(s, BNode)))
+    return any(term in (OWL.Thing, OWL.Nothing, RDFS.Resource) or _is_class_expression(term, graph) for term in (s, o))
+
+
+def _is_class_expression(term, graph):
+    constructors = (OWL.onProperty, OWL.unionOf, OWL.intersectionOf, OWL.complementOf, OWL.oneOf)
+    return isinstance(term, BNode) and any((term, each, None) in graph for each in constructors)
 
 
 def random_graph(seed):
