@@ -1,5 +1,6 @@
 """Finds the term that a user means by a full IRI, a prefixed name, a local name or a label."""
 
+import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
@@ -111,7 +112,18 @@ def _find_among(kind: str, result: Result, name: str, known: Collection[str], ot
             return term
     found = [term for term in known if split_iri(term)[1] == str(name)]
     found = found or [term for term in others if split_iri(term)[1] == str(name)]
-    return _the_one(kind, name, found or [term for term in with_label(result.graph, str(name)) if term in known], known)
+    return _the_one(kind, name, found or [term for term in _labelled(result, name) if term in known], known)
+
+
+def is_label(result: Result, text: str) -> bool:
+    """Whether some words are the label of a class, and so no expression."""
+    return not result.classes.isdisjoint(_labelled(result, text))
+
+
+def _labelled(result: Result, name: str) -> list[str]:
+    """Manchester syntax puts a label in single quotes."""
+    name = str(name)
+    return with_label(result.graph, name[1:-1] if re.fullmatch(r"'[^']+'", name) else name)
 
 
 def _spellings(result: Result, name: str) -> list[str]:

@@ -15,7 +15,7 @@ _ATTRIBUTE = "user.graphscale.output"
 
 def mark(output: Path, inputs: Iterable[Path]) -> None:
     output = output.resolve()
-    folders = {path.resolve().parent for path in inputs}
+    folders = {path.resolve() if path.is_dir() else path.resolve().parent for path in inputs}
     # How far up from the output one has to go to a folder that holds an input.
     levels = [n for n, above in enumerate(output.parents) if any(each.is_relative_to(above) for each in folders)]
     with suppress(OSError):

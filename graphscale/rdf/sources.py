@@ -41,6 +41,7 @@ class Source:
     base: str
     folder: Path | None = None  # where its imports may lie
     prefixes: tuple[tuple[str, str], ...] = ()  # of a graph in memory
+    found_in: Path | None = None  # the folder that the user named
     # It goes before the labels of blank nodes, so that no other document of any run shares them.
     scope: str = field(default_factory=lambda: f"b{os.urandom(7).hex()}_")
 
@@ -129,7 +130,7 @@ def _sources(given: Any, scratch: Path) -> Iterator[Source]:
     else:
         for path in files_of(given, announce=True):
             if path.is_file():
-                yield Source.of_file(path)
+                yield replace(Source.of_file(path), found_in=None if path == Path(given) else Path(given))
             else:
                 with path.open("rb") as pipe:
                     yield spool(str(path), pipe, Source.of_file(path).base, scratch)

@@ -75,7 +75,11 @@ def _read(
     graph = replace(
         graph,
         provenance=_remember(before, documents, imports),
-        files=[*graph.files, *(document.source.path for document in documents)],
+        files=[
+            *graph.files,
+            *(d.source.path for d in documents),
+            *{d.source.found_in for d in documents if d.source.found_in},
+        ],
         warnings=[*(warning for document in documents for warning in _warnings(document)), *_misspelt(engine, terms)],
     )
     return graph, named

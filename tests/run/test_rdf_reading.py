@@ -1,5 +1,6 @@
 """--semantics rdf. GRAPHSCALE_RDF_SEEDS=0:1000 compares more random graphs with owlrl."""
 
+import gzip
 import subprocess
 import sys
 
@@ -55,13 +56,10 @@ CASES = {
         ":x a :Work ; :creator :ann . :y a :Work ; :creator 'Bob' . :ann a :Agent .",
     ),
     "a chain that ends in a literal": (
-        ":pref owl:propertyChainAxiom (:xl :form) ; rdfs:subPropertyOf rdfs:label . :x :xl :l . :l :form '01'^^xsd:int .",
-        ":x :pref '01'^^xsd:int ; rdfs:label '01'^^xsd:int .",
+        ":pref owl:propertyChainAxiom (:xl :form) ; rdfs:subPropertyOf rdfs:label . :x :xl :l . :l :form 01 .",
+        ":x :pref 01 ; rdfs:label 01 .",
     ),
-    "literals in a list": (
-        "rdf:first rdfs:subPropertyOf :item . :item owl:propertyChainAxiom (rdf:rest :item) . :l rdf:first 1 ; rdf:rest :m . :m rdf:first :y .",
-        ":l :item 1, :y . :m :item :y .",
-    ),
+    "a literal in a list": (":head owl:propertyChainAxiom (:list rdf:first) . :x :list (1 2) .", ":x :head 1 ."),
     "an inverse with a literal": (":p owl:inverseOf :q . :q rdfs:range :A . :x :p 'v', :y .", ":x a :A . :y :q :x ."),
     "a name for a literal": (":p a owl:FunctionalProperty . :x :p 'v', :y . :z :p :y .", ":z :p 'v' ."),
     "a datatype as a range": (":p rdfs:range xsd:string . :x :p :y, 'v' .", ":y a xsd:string ."),
@@ -172,8 +170,6 @@ def test_all_of_owlrl_s_triples_on_random_graphs(seed):
 
 
 def test_all_of_owlrl_s_triples_on_skos():
-    import gzip
-
     text = gzip.decompress(shared("published", "publisher", "qudt", "skos.rdf.gz").read_bytes())
     data = rdflib.Graph().parse(data=text, format="xml") + parsed("""
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .

@@ -8,7 +8,8 @@ from graphscale.cli.main import execute
 from tests.support import EX, canonical, cli, facts, graph, inferred, result, turtle, write
 
 SOME = "[ a owl:Restriction ; owl:onProperty :p ; owl:someValuesFrom {} ]"
-KEPT = f":A rdfs:subClassOf :B, {SOME.format(':B')} . {SOME.format(':B')} rdfs:subClassOf :C . :x a :A ; :p :y ; :note 'n' ."
+KEPT = f""":A rdfs:subClassOf :B, {SOME.format(":B")} . {SOME.format(":B")} rdfs:subClassOf :C .
+    :x a :A ; :p :y ; :note 'n' ."""
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,8 @@ def test_a_statement_that_is_not_there_gets_a_warning(tmp_path, capsys):
     assert "also an input" in cli(capsys, tmp_path / "a.ttl", "--without", unwanted, "-o", unwanted).err
 
 
-ZOO = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C ; rdfs:label 'bee' . :p owl:inverseOf :q . :x a :A ; :p :y ; owl:sameAs :z ."
+ZOO = """:A rdfs:subClassOf :B . :B rdfs:subClassOf :C ; rdfs:label 'bee' . :p owl:inverseOf :q .
+    :x a :A ; :p :y ; owl:sameAs :z ."""
 
 
 @pytest.mark.parametrize(
