@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from benchmarks import checks, counts, data, datasets, tableau, targets
+from benchmarks import checks, counts, data, datasets, reasoning_stores, tableau, targets
 from benchmarks.contenders import GRAPHSCALE, NEMO, NORA, OWLRL, REASONABLE_WRITING, SPARQ_WRITING
 from benchmarks.counts import Counts
 from benchmarks.datasets import Dataset
@@ -30,6 +30,8 @@ def _rows(dataset: Dataset) -> list[Row]:
         tableau.HERMIT: dataset.gaps(tableau.hermit_tally, ("class",)),
         tableau.KONCLUDE: dataset.gaps(tableau.konclude_tally, ("class",)),
     }
+    if dataset is _DATASETS[-1]:
+        peers |= dict.fromkeys(reasoning_stores.ALL, dataset.gaps())
     check = checks.all_of(checks.reported(complete=True), dataset.exact())
     return [
         Row(dataset.case, GRAPHSCALE, dataset.inputs, check, dataset.gaps()),

@@ -17,8 +17,14 @@ def locate(url: str, options: Options) -> Store:
         from graphscale.store.endpoint import EndpointStore
 
         return EndpointStore(url, options)
+    if scheme in ("bolt", "bolt+s", "neo4j", "neo4j+s"):
+        try:
+            from graphscale.store.neo4j import Neo4jStore
+        except ModuleNotFoundError:
+            raise GraphscaleError("a Neo4j store needs its driver; install graphscale's `neo4j` extra") from None
+        return Neo4jStore(url, options)
     if scheme:
-        raise UsageError(f"a store is a path, cassandra://… or sparql+http://…, and not {scheme}://…")
+        raise UsageError(f"a store is a path, cassandra://…, bolt://… or sparql+http://…, and not {scheme}://…")
     from graphscale.store.file import FileStore
 
     return FileStore(url, options)

@@ -9,6 +9,7 @@ pytest.register_assert_rewrite(f"{__name__}.servers")  # other plugins import it
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 THOROUGH = bool(os.environ.get("GRAPHSCALE_THOROUGH"))  # run all cases where CI has time for a sample
+thorough = pytest.mark.skipif(not THOROUGH, reason="runs with GRAPHSCALE_THOROUGH=1")
 
 
 def need(present, what):

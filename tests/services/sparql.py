@@ -101,13 +101,17 @@ class Fuseki(SparqlServer):
         return [*java, "org.apache.jena.fuseki.main.cmds.FusekiMainCmd", *options]
 
 
+def blazegraph_application() -> Path:
+    [war] = maven(BLAZEGRAPH, alone=True).iterdir()
+    return cached(f"{war.stem}-unpacked", lambda folder: zipfile.ZipFile(war).extractall(folder))
+
+
 class Blazegraph(SparqlServer):
     """As it is shipped: with named graphs, and without inference."""
 
     def command(self) -> list[str | Path]:
         need_maven("Blazegraph")
-        [war], [jetty] = maven(BLAZEGRAPH, alone=True).iterdir(), maven(JETTY, alone=True).iterdir()
-        application = cached(f"{war.stem}-unpacked", lambda folder: zipfile.ZipFile(war).extractall(folder))
+        application, [jetty] = blazegraph_application(), maven(JETTY, alone=True).iterdir()
         shutil.copy(application / "WEB-INF" / "RWStore.properties", self.folder)
         java = ("java", *self.java_options, f"-Djava.io.tmpdir={self.folder}", "-jar", jetty)
         return [*java, "--host", "127.0.0.1", "--port", str(self.port), application]

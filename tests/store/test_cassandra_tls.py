@@ -15,7 +15,7 @@ import graphscale
 from graphscale.store.cassandra import tls
 from graphscale.store.cassandra.address import parse
 from graphscale.store.cassandra.connection import Connection
-from tests.services import THOROUGH
+from tests.services import thorough
 from tests.services.cassandra import Node, need_cassandra
 from tests.services.servers import free_port
 from tests.support import PETS, facts, result, turtle
@@ -70,7 +70,7 @@ def test_the_names_that_a_peer_may_have(tmp_path, monkeypatch, host, names, is_a
             settings["ssl_context"].wrap_socket(plain, **options).close()
 
 
-@pytest.mark.skipif(not THOROUGH, reason="runs with GRAPHSCALE_THOROUGH=1")
+@thorough
 def test_two_nodes_with_certificates_of_their_own(tmp_path):
     need_cassandra()
     port, storage_port, pets = free_port(), free_port(), turtle(tmp_path / "pets.ttl", PETS)

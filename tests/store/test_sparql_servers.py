@@ -7,7 +7,7 @@ import pytest
 
 import graphscale
 from graphscale.store.endpoint import client
-from tests.services import THOROUGH, shared
+from tests.services import shared, thorough
 from tests.services.sparql import Virtuoso, proxy_to
 from tests.support import EX, PREFIXES, turtle
 
@@ -35,7 +35,9 @@ def server(sparql_server, monkeypatch):
 
 
 def graphs(server):
-    names = (row["g"]["value"] for row in server.select("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }"))
+    names = (
+        row["g"]["value"] for row in server.select("SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g")
+    )
     return {name for name in names if name.startswith((EX, "urn:graphscale:"))}
 
 
@@ -96,7 +98,8 @@ def test_five_runs_each_leave_the_embedded_result(server, loses_replies, tmp_pat
         # The server compares the values, since its answers may be rounded.
         assert count(server, "?s ?p ?o") == 2000 + len(VALUES)
         for n, value in enumerate(VALUES):
-            assert count(server, f":v{n} :name ?o FILTER(?o = {value})") == 1, value
+            spelt = 'xsd:double("INF")' if "INF" in value else value  # which Blazegraph cannot parse in a query
+            assert count(server, f":v{n} :name ?o FILTER(?o = {spelt})") == 1, value
         assert graphs(server) == {f"{EX}data", INFERRED}
 
 
@@ -147,8 +150,7 @@ def test_an_invalid_iri(server):
     assert count(server, "?s ?p ?o") == 1
 
 
+@thorough
 def test_lubm_from_files(server):
-    if not THOROUGH:
-        pytest.skip("runs with GRAPHSCALE_THOROUGH=1")
     report = run(server.store, shared("benchmarks", "univ-bench.owl"), shared("benchmarks", "lubm1.nt.gz"))
     assert count(server, "?s ?p ?o") == report["inferred"] > 0
