@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -18,13 +19,21 @@ from graphscale.rdf.vocabulary import OWL
 
 _RULES = Path(__file__).resolve().parents[1] / "rules.omn"
 _NEW = "https://example.org/rules#"
-_SMALL = "lubm1"
+_SMALL = "lubm-15k"  # the first lines of LUBM(1), on all of which Pellet takes too long
 
 Facts = set[tuple[str, str, str]]
 
 
 def _inputs(case: str) -> Inputs:
-    return [*lubm.inputs(case), _RULES]
+    if case != _SMALL:
+        return [*lubm.inputs(case), _RULES]
+    ontology, facts = lubm.inputs("lubm1")
+
+    def write(path: Path) -> None:
+        with facts.open("rb") as lines:
+            path.write_bytes(b"".join(islice(lines, 15_000)))
+
+    return [ontology, data.cached(f"{case}.nt", write), _RULES]
 
 
 def _expected(inputs: Inputs) -> Facts:
