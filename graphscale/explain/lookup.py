@@ -23,7 +23,8 @@ def holds(result: Result, fact: Triple) -> bool:
     engine, (s, p, o) = result.graph.engine, map(result.graph.ids, fact)
     if is_trivial(fact):
         return bool(engine.rows(f"SELECT x FROM {INDIVIDUALS} WHERE x = {s}"))
-    if fact[1] == RDF.type:
+    # The RDF reading also derives memberships that no star holds, such as those of owl:Class.
+    if fact[1] == RDF.type and (result.graph.provenance.semantics == "direct" or fact[2] in result.classes):
         return bool(
             engine.rows(f"SELECT x FROM {INDIVIDUALS} JOIN {STAR_CLASSES} USING (star) WHERE x = {s} AND class = {o}")
         )

@@ -8,6 +8,7 @@ from graphscale.errors import GraphscaleError
 from graphscale.explain.hierarchy import justify
 from graphscale.explain.lookup import holds, is_asserted, is_trivial
 from graphscale.explain.neighbourhood import SCRATCH
+from graphscale.explain.promoted import explain_promoted
 from graphscale.explain.search import Search
 from graphscale.explain.steps import arrange
 from graphscale.explain.tree import Explanation
@@ -49,7 +50,9 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
     ontology = (split_of(result.checkpoint) if result.checkpoint else split(graph)).ontology(graph)
     prover = result.report["prover"]
     roots = [] if is_axiom else [s] if p == RDF.type or is_literal(o) else [s, o]
-    if found := _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name else _SECONDS):
+    is_rdf = graph.provenance.semantics == "rdf"
+    found = _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name and not is_rdf else _SECONDS)
+    if found := found or (explain_promoted(graph, fact, roots) if is_rdf else None):
         return found
     why = "its premises were not found among the facts within reach"
     if prover != HornProver.name:
@@ -63,7 +66,8 @@ def explain_clash(graph: Graph, report: Report) -> Explanation | None:
     ontology, render = split(graph).ontology(graph), Manchester(Names(graph.prefixes))
     violated = [axiom for axiom in ontology.axioms if clash and render(axiom) == clash["axiom"]]
     roots = [term for term in clash["individuals"] if not is_literal(term)] if clash else []
-    return _answer(graph, ontology, None, roots, _SECONDS, violated)
+    found = _answer(graph, ontology, None, roots, _SECONDS, violated)
+    return found or (explain_promoted(graph, None, roots, _SECONDS) if graph.provenance.semantics == "rdf" else None)
 
 
 def _answer(

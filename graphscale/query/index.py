@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from graphscale.errors import GraphscaleError
 from graphscale.query.facts import facts
-from graphscale.query.names import find_class, find_individual, find_property
+from graphscale.query.names import find_class, find_individual, find_property, is_label
 from graphscale.rdf.owl.descriptions import parse_class_expression
 from graphscale.rdf.owl.tree import Fault, Node
 from graphscale.rdf.vocabulary import OWL
@@ -59,6 +59,8 @@ def _sorted(terms: list[str]) -> list[str]:
 
 def _members(result: Result, text: str) -> _Members:
     if not re.search(r"^\(|\s", text):
+        return _named(result, text)
+    if not re.search(r"\s(and|or|some)\s", text) and is_label(result, text):
         return _named(result, text)
     try:
         # Names stay as they are written, since only their place in the tree tells a class from a property.

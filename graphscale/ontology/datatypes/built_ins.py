@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urljoin
 
 from graphscale.ontology.datatypes import arithmetic as on
-from graphscale.ontology.datatypes import times
-from graphscale.ontology.datatypes.patterns import compile_search
+from graphscale.ontology.datatypes import times, xpath
 from graphscale.ontology.datatypes.values import (
     BOOLEAN,
     DATETIME,
@@ -122,19 +121,15 @@ def _substring(text: Value, *bounds: Value) -> Value:
 
 
 def _pattern(pattern: str, flags: str = "") -> re.Pattern[str]:
-    if (compiled := compile_search(pattern, flags)) is None:
-        raise Undecided
-    return compiled
+    try:
+        return xpath.compiled(pattern, flags)
+    except ValueError:
+        raise Undecided from None
 
 
 def _replace(text: str, pattern: str, replacement: str, flags: str = "") -> str:
-    def expand(match: re.Match[str]) -> str:
-        groups = dict(enumerate([match[0], *match.groups("")]))
-        return re.sub(r"\\([\\$])|\$([0-9])", lambda part: part[1] or groups.get(int(part[2]), ""), replacement)
-
-    if (compiled := _pattern(pattern, flags)).search(""):
-        raise ValueError
-    return compiled.sub(expand, text)
+    _pattern(pattern, flags)
+    return xpath.replacer(pattern, replacement, flags)(text)
 
 
 def _tokenize(*values: Value) -> list[Value]:

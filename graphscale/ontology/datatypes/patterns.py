@@ -4,7 +4,6 @@ import re
 import string
 import sys
 import unicodedata
-from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import groupby
 from random import Random
@@ -15,7 +14,7 @@ from graphscale.ontology.datatypes.values import NAME_CHARACTERS, NAME_START
 TOKEN = re.compile(r"\\[pP]\{[\w-]*\}|\\.|\{\d+(?:,\d*)?\}|.", re.DOTALL)
 _EXAMPLES = 20
 _LONGEST = 10_000
-_SINGLE = {"n": "\n", "r": "\r", "t": "\t"} | {character: character for character in "\\|.?*+(){}-[]^"}
+_SINGLE = {"n": "\n", "r": "\r", "t": "\t"} | {character: character for character in "\\|.?*+(){}-[]^$"}
 _SETS = {"s": r"[ \t\n\r]", "d": r"\d", "i": f"[:{NAME_START}]", "c": f"[:{NAME_CHARACTERS}]"}
 
 
@@ -28,25 +27,6 @@ def compile_pattern(pattern: str) -> re.Pattern[str] | None:
     """
     try:
         return re.compile("".join(_parts(pattern)))
-    except (re.error, LookupError, OverflowError, RecursionError):
-        return None
-
-
-@lru_cache(maxsize=1024)
-def compile_search(pattern: str, flags: str = "") -> re.Pattern[str] | None:
-    r"""A pattern of XPath, which adds anchors, back references, reluctant quantifiers and flags.
-
-    >>> compile_search(r"^(a.+?)-\1$", "i").search("Abc-abc")[1]
-    'Abc'
-    """
-    if not set(flags) <= set("smix"):
-        return None
-    own = {"^": "(?m:^)", "$": "(?m:$)"} if "m" in flags else {"^": r"\A", "$": r"\Z"}
-    own |= {f"\\{group}": f"(?:\\{group})" for group in range(1, 10)} | {"?": "?", r"\$": r"\$"}
-    own |= {".": "(?s:.)"} if "s" in flags else {}
-    own |= dict.fromkeys(" \t\n\r" if "x" in flags else "", "")
-    try:
-        return re.compile("".join(_parts(pattern, own)), re.IGNORECASE if "i" in flags else 0)
     except (re.error, LookupError, OverflowError, RecursionError):
         return None
 
@@ -85,15 +65,11 @@ def _repeats(token: str) -> bool:
     return token in "?*+" or (token[0] == "{" and len(token) > 1)
 
 
-def _parts(pattern: str, own: Mapping[str, str] | None = None) -> list[str]:
-    """Each is a bracket, a bar, a quantifier, or an expression for one character. A dialect has its `own` tokens."""
+def _parts(pattern: str) -> list[str]:
+    """Each is a bracket, a bar, a quantifier, or an expression for one character."""
     tokens, parts, can_repeat = TOKEN.findall(pattern)[::-1], list[str](), False
     while tokens:
         token = tokens.pop()
-        if own and token in own and (token != "?" or parts[-1] != "(" or tokens[-1] == ":"):
-            parts.append(own[token])
-            can_repeat = can_repeat or token in (".", r"\$") or token[-1].isdigit()
-            continue
         if _repeats(token) and not can_repeat:
             raise re.error("Python would read `*?` or `(?` as something of its own")
         can_repeat = not _repeats(token) and token not in "(|"
@@ -134,7 +110,7 @@ def character_class(tokens: list[str]) -> str:
         elif token == "-" and tokens[-1] == "[":
             tokens.pop()
             subtracted = character_class(tokens)
-        elif tokens[-1] == "-" and tokens[-2] not in "[]":
+        elif tokens[-1] == "-" and tokens[-2] not in "[]" and (len(token) == 1 or token[1:] in _SINGLE):
             tokens.pop()
             low, high = (re.escape(_SINGLE[end[1:]] if len(end) > 1 else end) for end in (token, tokens.pop()))
             members.append(f"[{low}-{high}]")
