@@ -6,7 +6,7 @@ import time
 
 log = logging.getLogger(__name__)
 
-STEPS = 12_000_000  # a step is about as much work as writing one clause
+STEPS = 2_000_000  # a step is about as much work as writing one clause
 _STEPS_A_LOOK = 20_000
 
 

@@ -21,11 +21,12 @@ _OUT_OF_BUDGET = "reasoning by cases stopped at its limit; --prover-timeout give
 _UNREAD_VALUES = Gap("literals that are ill-typed or of an unknown datatype", "they may have to be equal")
 
 
-def labels_of(fixpoint: Fixpoint) -> Labels:
+def labels_of(fixpoint: Fixpoint, extended: CaseClauses | None = None) -> Labels:
     state = fixpoint.state
-    assert isinstance(state.clauses, CaseClauses)
-    calculus = state.prover.calculus if isinstance(state.prover, HornProver) else Calculus(state.clauses)
-    return Labels(state.clauses, calculus, state.automaton, state.graph.reports, _unread_classes(fixpoint))
+    clauses = extended or state.clauses
+    assert isinstance(clauses, CaseClauses)
+    calculus = state.prover.calculus if isinstance(state.prover, HornProver) and not extended else Calculus(clauses)
+    return Labels(clauses, calculus, state.automaton, state.graph.reports, _unread_classes(fixpoint))
 
 
 def reason_by_cases(fixpoint: Fixpoint, budget: Budget) -> None:

@@ -74,6 +74,8 @@ class Cases:
         for number in range(_PASSES):
             if not summary.refine(doubtful, max(number - 1, 0)):
                 break
+            if has_originals and len(summary.data.vertices) > size // 2:
+                break  # the summary saves too little
             doubtful = self._decide_summary(summary, number + 1)
             if self._is_done() or not self._has_budget():
                 return

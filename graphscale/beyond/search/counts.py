@@ -6,6 +6,7 @@ A(x)    A ⊑ ≤n R.B    R(x,y0) B(y0) … R(x,yn) B(yn)
 """
 
 from itertools import combinations
+from math import comb
 
 from graphscale.beyond.search.formula import Literal
 from graphscale.beyond.search.model import Element, Model
@@ -13,6 +14,7 @@ from graphscale.rules.cases import Bound
 from graphscale.rules.clauses import Atom
 from graphscale.rules.roles import inverse
 
+_FEW = 40
 _MANY = 1 << 62
 
 
@@ -62,20 +64,30 @@ def _weights(model: Model, x: Element, bound: Bound) -> dict[Element, int]:
 def _merge_some(model: Model, x: Element, atom: Atom, bound: Bound) -> None:
     ground, weights = model.ground, _weights(model, x, bound)
     counted = sorted(weights, key=hash)
-    for last in counted[min(bound.most, len(counted) - 1) :]:
-        chosen = dict.fromkeys([*counted[: bound.most], last])
-        clause = [-x.node.literal(atom), ground.violation(bound.clash)]
-        for y in chosen:
-            clause += (-y.node.literal(bound.filler), *model.without(x, y, bound.role))
-        equalities = [ground.equal(y.node, z.node) for y, z in combinations(chosen, 2)]
-        if len(equalities) == 1:
-            ground.share(equalities[0])
-        ground.formula.charge(len(equalities))
+    size = min(bound.most + 1, len(counted))
+    groups = (
+        combinations(counted, size)
+        if comb(len(counted), size) <= _FEW
+        else ((*counted[: size - 1], last) for last in counted[size - 1 :])
+    )
+    ends = {y: model.endpoint(x, y, bound.role) for y in counted}
+    for chosen in groups:
+        nodes = [ends[y][0] for y in chosen]
+        clause = [-x.node.literal(atom), ground.violation(bound.clash), *(each for y in chosen for each in ends[y][1])]
+        clause += (-ground.holds(node, bound.filler) for node in nodes)
+        pairs = list(combinations(nodes, 2))
+        ground.formula.budget.spend(len(pairs))
+        for pair in pairs:
+            clause.append(equal := ground.equal(*pair))
+            # Merging what has no name of its own keeps the model small, and puts no fact in doubt.
+            is_free = any(node.parent or node.family is not None for node in pair)
+            if (len(pairs) == 1 or (is_free and len(pairs) <= _FEW)) and ground.share(equal) and is_free:
+                ground.formula.favour(equal)
         if all(weights[y] == 1 and bound.role in x.near.get(y, ()) for y in chosen):
-            model.require(*clause, *equalities)
+            model.require(*clause)
         else:
-            singles = (ground.single(y.node) for y in chosen if weights[y] > 1)
-            model.prefer(None, *clause, *equalities, *singles, *(-literal for literal in x.collapse))
+            singles = (ground.single(ends[y][0]) for y in chosen if weights[y] > 1)
+            model.prefer(None, *clause, *singles, *(-literal for literal in x.collapse))
 
 
 def check_pairs(model: Model) -> None:

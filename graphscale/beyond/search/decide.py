@@ -102,7 +102,11 @@ class _Decider:
     def _note(self, news: News) -> None:
         """A model says nothing of the roles that are blurred in it."""
         ground, before = self._ground, self._blurred
-        found = [*news.memberships(ground.labels.reported), *news.equalities, *news.edges]
+        found = list(news.memberships(ground.labels.reported))
+        if before is not None and not before and all(predicate == TYPE for _, predicate, _ in self._doubts):
+            self._doubts = {claim: None for claim in found if claim in self._doubts}
+            return
+        found += (*news.equalities, *news.edges)
         found = [claim for claim in found if self._is_wanted(claim)]
         now = news.blurred
 

@@ -75,7 +75,7 @@ class News:
 
     @cached_property
     def equalities(self) -> list[Claim]:
-        if any(x.collapse and any(node.family is not None for node in nodes) for x, nodes in self.given.items()):
+        if any(x.collapse and self._ground.has_families for x in self.given):
             self._blurred.add(None)
         groups = [nodes for x, nodes in self.given.items() if len(nodes) > 1 and not x.label.is_given]
         if groups and not self._ground.data.has_all_edges:

@@ -36,6 +36,10 @@ class Formula:
             self._add(literals)
             self.clauses += 1
 
+    def favour(self, literal: Literal) -> None:
+        """Have the solver try this first."""
+        self._solver.set_phases([literal])
+
     def solve(self, assumptions: Iterable[Literal]) -> set[Literal] | None:
         """The true variables of an assignment, or None if there is none. Then `core` says which assumptions fail."""
         assumptions, found = list(assumptions), None

@@ -9,6 +9,8 @@ keep the search to models that can be vouched for. Each has the literal of a `Ca
 
 from __future__ import annotations
 
+from itertools import islice
+
 from graphscale.beyond.budget import Budget
 from graphscale.beyond.search.formula import FALSE, TRUE, Formula, Literal
 from graphscale.beyond.search.labels import Label, Labels
@@ -21,6 +23,7 @@ from graphscale.rules.roles import Role, inverse
 # What a caution is about: an atom of doubt, an axiom, or None for the way in which a vertex stands for many.
 Caution = Atom | Axiom | None
 
+_FEW = 32
 _CLAUSES_A_CHARGE = 50_000
 
 
@@ -63,6 +66,7 @@ class Ground:
         self.violations: dict[Atom, Literal] = {}
         self._supers = self.clauses.roles.supers
         self._todo: list[tuple[Node, Atom, Literal]] = []
+        self._favoured: list[tuple[Node, Atom]] = []
         self._values: dict[Value, Node] = {}
         self._hubs = set(data.nominals.values())
         self.of = {number: self._vertex(number) for number in data.vertices}
@@ -172,6 +176,11 @@ class Ground:
             node.value = value
         return self._values[value]
 
+    def suppose(self, base: Label) -> Node:
+        """An individual outside the data, which exists where its `active` is assumed."""
+        self._start(node := self._node(base, self.formula.variable()))
+        return node
+
     def child(self, parent: Node, atom: Atom, existential: Existential, active: Literal | None = None) -> Node:
         """One more of the different individuals that the restriction calls for."""
         role, filler, _, clash = existential
@@ -187,11 +196,16 @@ class Ground:
     def _start(self, node: Node) -> None:
         for heads in node.base.choices:
             self.add(-node.active, *(self.holds(node, head) for head in heads))
+            self._favoured += ((node, head) for head in islice((a for a in heads if not self._may_merge(node, a)), 1))
         for atom in node.base.special:
             self._apply_special(node, atom, node.active)
         if node.base.is_given:
             for atom in sorted(node.base.atoms & self.clauses.doubts.keys()):
                 self.add(-node.active, self.caution(atom))
+
+    def _may_merge(self, node: Node, atom: Atom) -> bool:
+        ways = (*node.arcs, *node.links) if node.parent is None else ()
+        return any(bound.role in self._supers(way) for bound in self.labels.bounds.get(atom, ()) for way in ways)
 
     def _connect(self, x: Node, role: Role, y: Node, edge: Literal) -> None:
         for source, way, target in ((x, role, y), (y, inverse(role), x)):
@@ -211,11 +225,18 @@ class Ground:
             if self.formula.clauses > charged + _CLAUSES_A_CHARGE:
                 charged = self.formula.clauses
                 self.formula.charge()
+        # The solver would rule out a favourite by whichever of its consequences it came to first.
+        while self._favoured:
+            node, head = self._favoured.pop()
+            for atom in self.labels.implied(frozenset({THING, head})).atoms & node.atoms.keys():
+                self.formula.favour(node.atoms[atom])
 
     def _apply(self, node: Node, atom: Atom, held: Literal) -> None:
         clauses, add, holds, base, known = self.clauses, self.add, self.holds, node.base.atoms, node.atoms
-        supers, conjunctions, universals, _, is_special = self.labels.calculus.index[atom]
-        for head in supers - base:
+        supers, conjunctions, universals, existentials, is_special = self.labels.calculus.index[atom]
+        if existentials:  # what the witness would tell it, without waiting for one
+            supers = self.labels.implied(frozenset({THING, atom})).atoms - {atom}
+        for head in sorted(supers - base):
             add(-held, holds(node, head))
         for body, head in (
             rule for other, rules in conjunctions.items() if other in base or other in known for rule in rules
@@ -254,5 +275,5 @@ class Ground:
             self.add(-held, self.edge(node, clauses.loops[atom], node))
         elif atom in self.nominals:
             self.add(-held, equal := self.equal(node, self.nominals[atom]))
-            if held == node.active:
+            if held == node.active or len(node.equals) <= _FEW:
                 self.share(equal)

@@ -34,7 +34,7 @@ class Labels(dict[Atoms, "Label"]):
         self.bounds = {atom: [Bound(*each) for each in found] for atom, found in clauses.at_most.items()}
         for atom, found in clauses.bounds.items():
             self.bounds.setdefault(atom, []).extend(found)
-        self.implied, self.disjoint = cache(self._implied), cache(self._disjoint)
+        self.implied, self.disjoint, self.cost = cache(self._implied), cache(self._disjoint), cache(self._cost)
         self.counted = {bound.role for found in self.bounds.values() for bound in found}
         simple = {
             *self.counted,
@@ -42,6 +42,11 @@ class Labels(dict[Atoms, "Label"]):
             *(role for group, _ in clauses.disjoint_roles for role in group),
         }
         self.irregular = automaton.opaque | automaton.fed_back & {role & ~1 for role in roles.below(simple)}
+
+    def _cost(self, atom: Atom) -> tuple[bool, int, int, int]:
+        """How much an alternative adds."""
+        label = self[frozenset(Context(self.calculus.index, frozenset({THING, atom}), is_centre=False).atoms)]
+        return bool(label.special), len(label.existentials), len(label.atoms & self.reported), len(label.atoms)
 
     def _disjoint(self, roles: RoleSet) -> list[tuple[Role, Role, Atom]]:
         """The pairs among these roles that no two individuals may have, each with its clash."""
@@ -72,10 +77,11 @@ class Label:
 
     @cached_property
     def choices(self) -> list[tuple[Atom, ...]]:
-        """The alternatives of each disjunction that applies and does not hold yet."""
+        """The alternatives of each disjunction that applies and does not hold yet, the cheapest first."""
         index, atoms = self._clauses.disjunctions, self.atoms
         applying = (heads for atom in sorted(index.keys() & atoms) for body, heads in index[atom] if body <= atoms)
-        return [heads for heads in dict.fromkeys(applying) if atoms.isdisjoint(heads)]
+        cost = self._labels.cost
+        return [tuple(sorted(heads, key=cost)) for heads in dict.fromkeys(applying) if atoms.isdisjoint(heads)]
 
     @cached_property
     def special(self) -> list[Atom]:

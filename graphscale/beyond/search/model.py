@@ -25,7 +25,7 @@ class Element:
         self.nodes = {node: list[Literal]()}  # each with the equalities that lead to it from the oldest
         self.parent = parent  # None for a root
         self.is_many = parent is None and node.family is not None
-        self.collapse: list[Literal] = []  # what makes the members of a vertex one, if anything does
+        self.collapse: list[Literal] = []  # what makes several individuals of the data this one
         self.near: dict[Element, RoleSet] = {}
         self.copies: list[tuple[RoleSet, Element, int]] = []  # further neighbours: so many like that element
         self.room = 0.0  # for an unnamed literal, how many values it could have
@@ -81,8 +81,8 @@ class Model:
         """The edges of a role between two elements."""
         for source in x.nodes:
             for way, targets in source.arcs.items():
-                for target in y.nodes if role in self._supers(way) else ():
-                    if targets.get(target) in self.truth:
+                for target in min(targets, y.nodes, key=len) if role in self._supers(way) else ():
+                    if target in y.nodes and targets.get(target) in self.truth:
                         yield source, target, targets[target]
 
     def without(self, x: Element, y: Element, role: Role) -> list[Literal]:
@@ -132,14 +132,15 @@ class Model:
                     self.require(*self.apart(node), *self.apart(other), literal)
         if len(given) > 1:
             self.prefer(UNREAD, *self.apart(given[0]), *self.apart(given[1]))
-        if any(node.parent is None for node in element.nodes):
+        roots = [node for node in element.nodes if node.parent is None]
+        element.collapse += dict.fromkeys(literal for node in roots for literal in element.nodes[node])
+        if roots:
             element.parent = None
-        if len({node.family for node in element.nodes}) > 1:
-            element.is_many = False
-            element.collapse += sorted({literal for path in element.nodes.values() for literal in path})
-            for node in element.nodes:
-                if node.parent is None and node.family is not None and ground.single(node) not in self.truth:
-                    self.prefer(None, *(-literal for literal in element.collapse), ground.single(node))
+        for node in (node for node in roots if node.family is not None):
+            if other := next((each for each in element.nodes if each.family != node.family), None):
+                element.is_many = False
+                if ground.single(node) not in self.truth:
+                    self.prefer(None, *self.apart(node), *self.apart(other), ground.single(node))
 
     def _connect(self) -> None:
         truth, of, supers = self.truth, self.of, self._supers
@@ -166,6 +167,13 @@ class Model:
                     promoted.parent = None
                     todo += promoted.near
                     break
+
+    def endpoint(self, x: Element, y: Element, role: Role) -> tuple[Node, list[Literal]]:
+        """A node of y that is x's neighbour along the role, and literals of which one holds if it is not."""
+        for source, target, edge in self.arcs(x, y, role):
+            return target, [-edge, -source.active, -target.active, *self.apart(source)]
+        linked = (target for way, targets in x.links.items() if role in self._supers(way) for target in targets)
+        return next(target for target in linked if target in y.nodes), []
 
     def is_constant(self, x: Element, y: Element, role: Role) -> bool:
         return any(

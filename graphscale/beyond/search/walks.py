@@ -131,7 +131,7 @@ class Walks:
         steps, of = self._automaton.steps, model.of
         roots = [x for x in model.elements if x.parent is None and LITERAL not in x.label.atoms]
         for x in roots:
-            is_merged = bool(x.collapse) or sum(node.parent is None for node in x.nodes) > 1
+            is_merged = bool(x.collapse)
             for node in x.nodes:
                 for role, targets in node.arcs.items():
                     for target, edge in targets.items() if role in steps or inverse(role) in steps else ():

@@ -192,7 +192,9 @@ class Witnesses:
         self._model.is_faulty = True
         ground, node, (atom, existential) = self._ground, x.node, need
         role, filler, wanted, _ = existential
-        kind = existential, x.label.along(roles := self._supers(role))
+        if self._foresee(x, atom, roles := self._supers(role)):
+            return
+        kind = existential, x.label.along(roles)
         if not any(x.label.counts(roles & others, y.label) for y, others in x.near.items() if y.parent is None):
             if self._quota.setdefault(kind, 1 + (_GROWTH - 1) * self._grown[kind]) <= 0:
                 return
@@ -203,10 +205,26 @@ class Witnesses:
         elif have := len(node.children.get(need, ())):
             for _ in range(min(wanted, max(_FEW, 2 * have)) - have):
                 ground.child(node, *need)
-        elif wanted == 1 and (ways := self._sure_ways(node, role)):
+        elif (
+            wanted == 1
+            and any(each.most == 1 for _, each in x.label.counting(roles))
+            and (ways := self._sure_ways(node, role))
+        ):
             self._push(node, need, ways)
         else:
             self._descend(ground.child(node, *need), roles)
+
+    def _foresee(self, x: Element, atom: Atom, roles: RoleSet) -> bool:
+        """Add what the Horn rules say that a child would tell it. Returns whether any of that is new."""
+        ground, node = self._ground, x.node
+        telling = (each for each in node.atoms if each in x.label.atoms and each in ground.clauses.universals)
+        premises = {atom, *(a for a in telling if any(role in roles for role, _ in ground.clauses.universals[a]))}
+        if not (premises := premises - node.base.atoms):
+            return False
+        news = ground.labels.implied(node.base.atoms | premises).atoms - x.label.atoms
+        for head in sorted(news):
+            ground.add(-node.active, *(-node.atoms[each] for each in sorted(premises)), ground.holds(node, head))
+        return bool(news)
 
     def _push(self, node: Node, need: Need, ways: list[Role]) -> None:
         """In place of a child, all that a link may lead to can become the witness."""
