@@ -2,17 +2,14 @@
 
 import json
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pyoxigraph as ox
-
-from benchmarks import counts, data
-from benchmarks.contenders import DRIVERS, SCRIPT
+from benchmarks import counts, data, stores
+from benchmarks.contenders import DRIVERS
 from benchmarks.model import Command, Contender, Inputs, Row, Suite, Target, Verdict
 from benchmarks.suites import lubm
 
@@ -29,27 +26,6 @@ class Measured(NamedTuple):
 
 # The harness times whole processes. These are the driver's own figures, by case and contender.
 _measured: dict[tuple[str, str], Measured] = {}
-
-
-@cache
-def _store(case: str) -> Path:
-    """Made anew for each benchmark run, so that it is this version's."""
-    inputs, path = lubm.inputs(case), data.BUILD / "data" / f"{case}.graphscale"
-    subprocess.run([SCRIPT, "materialize", *inputs, "--store", path, "--replace", "--quiet"], check=True)
-    return path
-
-
-def _oxigraph_store(case: str) -> Path:
-    def write(path: Path) -> None:
-        shutil.rmtree(path, ignore_errors=True)
-        exported = path.with_suffix(".nt")
-        subprocess.run([SCRIPT, "export", "--store", _store(case), "-o", exported], check=True)
-        store = ox.Store(path)
-        store.bulk_load(path=exported)
-        store.optimize()
-        exported.unlink()
-
-    return data.cached(f"{case}.oxigraph", write)
 
 
 def _write_addition(path: Path) -> None:
@@ -70,8 +46,8 @@ def _inputs(case: str, task: str) -> Inputs:
     if task == "materialize":
         return [*lubm.inputs(case), addition]
     if task == "pyoxigraph":
-        return [_oxigraph_store(case), *queries]
-    return [_store(case), *{"queries": queries, "add": [addition]}.get(task, [])]
+        return [stores.oxigraph(case), *queries]
+    return [stores.embedded(case), *{"queries": queries, "add": [addition]}.get(task, [])]
 
 
 def _expected(case: str, task: str) -> Any:

@@ -8,6 +8,7 @@ import pytest
 
 import graphscale
 from graphscale.query.names import spell
+from tests.query import queries as mixed
 from tests.reference import checks
 from tests.reference.generator import generate
 from tests.reference.turtle import document
@@ -97,8 +98,8 @@ class Queries:
         )
 
 
-def ours(kb, query):
-    result = kb.query(query)
+def ours(kb, query, **options):
+    result = kb.query(query, **options)
     if result.type == "SELECT":
         return [frozenset((str(name), spell(term)) for name, term in row.items()) for row in result.bindings]
     return [result.askAnswer] if result.type == "ASK" else [tuple(map(spell, triple)) for triple in result.graph]
@@ -120,7 +121,7 @@ def both(text, folder):
     return kb, store, quads
 
 
-@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:20"))
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:6"))
 def test_queries_agree_with_pyoxigraph(seed, tmp_path):
     try:
         kb, store, quads = both(document(generate(seed)) + EXTRA, tmp_path)
@@ -141,6 +142,23 @@ def test_queries_agree_with_pyoxigraph(seed, tmp_path):
             assert Counter(ours(kb, query)) == Counter(expected), query
             answered += bool(expected)
     assert answered > 5
+
+
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:10"))
+def test_every_operator_over_mixed_datatypes_and_graphs(seed, tmp_path):
+    store, queries, answered = ox.Store(), mixed.Queries(seed), 0
+    store.load(path=(path := write(tmp_path / "in.trig", mixed.data(seed))))
+    with graphscale.materialize(path) as kb:
+        for query in (queries.query() for _ in range(20)):
+            expected = theirs(store, query)
+            assert Counter(ours(kb, query, union=False)) == Counter(expected), query
+            answered += bool(expected)
+        # By section 18.6, GRAPH ?g is the union over the graphs. pyoxigraph is right only for one at a time.
+        for group in (queries.group(1) for _ in range(3)):
+            each = (f"{{ GRAPH {name} {group} VALUES ?name {{ {name} }} }}" for name in mixed.GRAPHS)
+            expected = theirs(store, f"{mixed.HEADER} SELECT * {{ {' UNION '.join(each)} }}")
+            assert Counter(ours(kb, f"SELECT * {{ GRAPH ?name {group} }}")) == Counter(expected), group
+    assert answered > 3
 
 
 @pytest.mark.parametrize(

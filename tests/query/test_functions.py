@@ -1,0 +1,93 @@
+"""Expressions at the edges of their types. "-" is an error."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("2 * 3", "6^integer"),
+        ("'2'^^xsd:byte * '100'^^xsd:byte", "200^integer"),
+        ("'200'^^xsd:byte + 1", "-"),
+        ("6 / 3", "2^decimal"),
+        ("1 / 0", "-"),
+        ("-1 / 0e0", "-INF^double"),
+        ("0e0 / 0", "NaN^double"),
+        ("0.1 + 0.2", "0.3^decimal"),
+        ("'0.1'^^xsd:float + 0.2", "0.3^float"),
+        ("0.1 = '0.1'^^xsd:float && 0.1e0 != '0.1'^^xsd:float", "true^boolean"),
+        (f"1{'0' * 40}.5 * 2", f"2{'0' * 39}1^decimal"),
+        (f"1{'0' * 400} * 1e0", "INF^double"),
+        ("1 < 'a'", "-"),
+        ("1 < true", "-"),
+        ("'a'^^:t = 'b'^^:t", "-"),
+        ("1 / 0 = 1 || true", "true^boolean"),
+        ("1 IN (1 / 0, 2)", "-"),
+        ("?unbound NOT IN ()", "true^boolean"),
+        ("ROUND(-2.5)", "-2^decimal"),
+        ("ROUND(-0.2e0)", "-0^double"),
+        ("CEIL(-0.5)", "0^decimal"),
+        ("xsd:integer(-2.7e0)", "-2^integer"),
+        ("xsd:integer('1.5')", "-"),
+        ("xsd:decimal('INF'^^xsd:double)", "-"),
+        ("xsd:boolean('NaN'^^xsd:double)", "false^boolean"),
+        ("xsd:string(01.50)", "1.5"),
+        ("xsd:date('2020-02-29T24:00:00-05:00'^^xsd:dateTime)", "2020-03-01-05:00^date"),
+        ("xsd:dateTime('2021-02-29T00:00:00')", "-"),
+        ("YEAR('-0044-03-15'^^xsd:date)", "-44^integer"),
+        ("'2020-01-31'^^xsd:date + 'P1M'^^xsd:duration", "2020-02-29^date"),
+        ("'2020-03-01'^^xsd:date - '2020-02-28'^^xsd:date", "P2D^dayTimeDuration"),
+        ("SUBSTR('12345', 0, 3)", "12"),
+        ("STRLEN('😀')", "1^integer"),
+        ("STRAFTER('abc'@en, 'b'@fr)", "-"),
+        ("CONCAT('a'@en, 'b'@en)", "ab^en"),
+        ("CONCAT()", ""),
+        ("IRI('a b')", "-"),
+        ("STRDT('a', rdf:langString)", "-"),
+        ("STRLANG('a', '')", "-"),
+        (r"REGEX('a\n', 'a$')", "false^boolean"),
+        (r"REGEX('a\nb', '^b$', 'm')", "true^boolean"),
+        (r"REGEX('a\r', 'a.')", "false^boolean"),
+        (r"REGEX('a\n', 'a.', 's')", "true^boolean"),
+        (r"REGEX('a c', 'a [ ] c', 'x')", "true^boolean"),
+        (r"REGEX('A.c', 'a.C', 'qi') && !REGEX('abc', 'a.c', 'q')", "true^boolean"),
+        (r"REGEX('_', '\\w') || !REGEX('+', '\\w')", "false^boolean"),
+        (r"REGEX('a', '\\p{Lu}', 'i')", "false^boolean"),
+        (r"REGEX('α', '^\\p{IsGreek}$')", "true^boolean"),
+        (r"REGEX('e', '[a-z-[aeiou]]')", "false^boolean"),
+        (r"REGEX('$^', '^\\$[$^]$') && REGEX('$', '[\\$]')", "true^boolean"),
+        (r"REGEX('a-b', '^[\\w-]+$') && REGEX('a-b', '^[\\w-.]+$')", "true^boolean"),
+        (r"REGEX('b', '^(a)?\\1(?:b)$')", "true^boolean"),
+        (r"REGEX('a', '\\ba')", "-"),
+        (r"REGEX('a', '(?i)a')", "-"),
+        (r"REGEX('a', 'a', 'g')", "-"),
+        (r"REPLACE('abab'@en, 'a.*?b', '<$0>')", "<ab><ab>^en"),
+        (r"REPLACE('a', 'a', '\\\\n$2')", "\\n"),
+        (r"REPLACE('a', 'a', '$')", "-"),
+    ],
+    ids=lambda text: text[:50],
+)
+def test_values(ask, expression, value):
+    assert ask(f"SELECT ({expression} AS ?x) {{}}") == value
+
+
+@pytest.mark.parametrize(
+    ("aggregate", "values", "value"),
+    [
+        ("SUM(?n)", "1 1 2.5", "4.5^decimal"),
+        ("SUM(DISTINCT ?n)", "1 1 01", "2^integer"),
+        ("SUM(?n)", "1 'a'", "-"),
+        ("SUM(?n)", "1 UNDEF", "-"),
+        ("AVG(?n)", "1 1 4", "2^decimal"),
+        ("AVG(?n)", "", "0^integer"),
+        ("MIN(?n)", "10 9.5 1e1", "9.5^decimal"),
+        ("MIN(?n)", "1 UNDEF", "-"),
+        ("MAX(?n)", "", "-"),
+        ("SAMPLE(?n)", "UNDEF 1", "1^integer"),
+        ("COUNT(1 / ?n)", "0 1 UNDEF", "1^integer"),
+        ('GROUP_CONCAT(?n; SEPARATOR="\'")', "'b' 'a'@en 'b'", "a'b'b"),
+        ("GROUP_CONCAT(?n)", "", ""),
+    ],
+)
+def test_aggregates(ask, aggregate, values, value):
+    assert ask(f"SELECT ({aggregate} AS ?x) {{ VALUES ?n {{ {values} }} }}") == value
