@@ -68,6 +68,9 @@ def test_the_default_graph(ask, query, union, apart):
         ),
         ("CONSTRUCT { ?object :q ?subject } { ?subject :p ?object FILTER(?object = :b) }", "b q a"),
         ("DESCRIBE ?x { :a :has ?x }", "[] has [], [] n 1^integer, [] n 2^integer"),
+        (f"SELECT ?s {{ ?s :p ?o }} ORDER BY ?s LIMIT {'9' * 30} OFFSET 2", "c"),
+        (f"SELECT ?s {{ ?s :p ?o }} LIMIT {'9' * 30} OFFSET {'9' * 30}", ""),
+        ("SELECT ?s { ?s :p ?o } LIMIT 0", ""),
         ("DESCRIBE * { FILTER(false) }", ""),
     ],
 )

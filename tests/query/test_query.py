@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections import Counter
 
 import pytest
 import rdflib
@@ -187,16 +188,20 @@ def test_errors(command, query, message):
     assert (status, out) == (1, "") and message in err and err.count("\n") == 1
 
 
-def test_type_patterns_match_the_export_where_the_data_is_not_owl_2_dl(tmp_path):
+@pytest.mark.parametrize("options", [{}, {"semantics": "rdf", "hierarchy": True}])
+def test_type_patterns_match_the_export_where_the_data_is_not_owl_2_dl(tmp_path, options):
     text = """:A a owl:Class, :Meta ; rdfs:subClassOf :B . :Meta rdfs:subClassOf :B . :onto a owl:Ontology, :A .
         :p a owl:ObjectProperty, :A . [ a owl:Restriction, :A ; owl:onProperty :p ; owl:someValuesFrom :B ] .
         :x a [ owl:unionOf (:A :B) ], "text", owl:Thing, xsd:int, :p ; :p :A, 1 . :D a rdfs:Datatype . :y a :D .
+        :is rdfs:subPropertyOf rdf:type . :w owl:sameAs :x ; :is :A, :E, rdfs:Class . :E rdfs:subClassOf rdf:List .
         :n a owl:AnnotationProperty . :z a :n . :S a <http://www.w3.org/ns/shacl#NodeShape> .
         <http://www.w3.org/ns/shacl#NodeShape> a owl:Class ; rdfs:subClassOf :B .
         :v a <http://www.w3.org/2003/11/swrl#Variable> . <http://www.w3.org/2003/11/swrl#Variable> a owl:Class ."""
-    with graphscale.materialize(turtle(tmp_path / "in.ttl", text), prover="horn") as kb:
+    with graphscale.materialize(turtle(tmp_path / "in.ttl", text), prover="horn", **options) as kb:
         graph = kb.to_graph()
         assert sorted(kb.query("SELECT ?s ?p ?o { ?s ?p ?o }")) == sorted(graph)
+        counts = kb.query("SELECT ?c (COUNT(*) AS ?n) { ?x a ?c } GROUP BY ?c")
+        assert {row.c: int(row.n) for row in counts} == Counter(graph.objects(None, rdflib.RDF.type))
         for cls in {cls for cls in graph.objects(None, rdflib.RDF.type) if not isinstance(cls, rdflib.BNode)}:
             found = [row.x for row in kb.query(f"SELECT ?x {{ ?x a {cls.n3()} }}")]
             assert sorted(found) == sorted(graph.subjects(rdflib.RDF.type, cls)), cls

@@ -216,14 +216,16 @@ class Evaluator:
         numbered = relation.bind({}).select
         cap.reached = head(name, numbered, relation.columns() or ["one"], cap.rows) == cap.rows
         select = f"SELECT {listed([*relation.columns(), f'n AS {column(place)}'])} FROM {name}"
-        return Relation(select, (*relation.variables, place), relation.certain, ((place, False),), stored=True)
+        return Relation(select, (*relation.variables, place), relation.certain | {place}, ((place, False),), stored=True)
 
 
 def _takes_cap(pattern: Pattern) -> bool:
     """Whether it makes its solutions from those of its inner pattern one by one, and gains by having fewer."""
     if isinstance(pattern, algebra.Filter):
         return not is_cheap(pattern.condition) or _takes_cap(pattern.inner)
-    return isinstance(pattern, algebra.Project | algebra.Distinct | algebra.Extend | algebra.LeftJoin | algebra.Minus)
+    if isinstance(pattern, algebra.Project):
+        return _takes_cap(pattern.inner)
+    return isinstance(pattern, algebra.Distinct | algebra.Extend | algebra.LeftJoin | algebra.Minus)
 
 
 def _is_closed(pattern: Pattern, outer: set[str]) -> bool:

@@ -78,10 +78,12 @@ class Relation:
         if not self.order:
             return Relation(f"SELECT DISTINCT * FROM ({self.select}) r", self.variables, self.certain)
         plain, place = self.unordered(), self.order[0][0]
-        numbered = f"SELECT *, row_number() OVER (ORDER BY {self.ordering(ties=True)}) AS n FROM ({self.select}) r"
+        is_numbered = self.order == ((place, False),) and place in self.certain
+        number = column(place) if is_numbered else f"row_number() OVER (ORDER BY {self.ordering(ties=True)})"
+        numbered = f"SELECT *, {number} AS n FROM ({self.select}) r"
         select = f"SELECT {listed([*plain.columns(), f'min(n) AS {column(place)}'])} FROM ({numbered}) r"
         select += f" GROUP BY {listed(plain.columns())}" if plain.variables else " HAVING count(*) > 0"
-        return Relation(select, (*plain.variables, place), plain.certain, ((place, False),))
+        return Relation(select, (*plain.variables, place), plain.certain | {place}, ((place, False),))
 
 
 def matching(select: str, places: Mapping[str, str], ids: Mapping[str, int]) -> Relation:

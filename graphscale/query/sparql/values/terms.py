@@ -17,6 +17,7 @@ from graphscale.rdf.vocabulary import RDF, XSD
 ERRORS = (ValueError, ArithmeticError)
 NUMBER, BOOLEAN, TAGGED, DURATION, UNKNOWN = "number", "boolean", "tagged", "duration", "unknown"
 
+_LONGEST_TIME = 1000  # characters; Python refuses to spell much longer numbers
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
 _FLOATING = re.compile(rf"{_DECIMAL.pattern}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN")
@@ -86,6 +87,8 @@ def _value(lexical: str, datatype: str) -> tuple[str, Any]:
             return NUMBER, whole
     elif datatype == XSD.boolean and lexical in ("true", "false", "1", "0"):
         return BOOLEAN, lexical in ("true", "1")
+    elif len(lexical) > _LONGEST_TIME:
+        pass
     elif datatype in MOMENTS:
         return datatype, times.parse_instant(lexical, datatype)
     elif datatype == XSD.dateTimeStamp and (instant := times.parse_instant(lexical, XSD.dateTime))[1] is not None:
