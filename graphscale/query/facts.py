@@ -35,13 +35,8 @@ def _members(result: Result) -> str:
 
 
 def _implied(result: Result, predicate: str | None) -> Iterator[str]:
-    yield f"SELECT s, p, o FROM {IMPLIED} {having(result, predicate)}"
-    yield from by_equality(result, predicate)
-
-
-def by_equality(result: Result, predicate: str | None) -> Iterator[str]:
-    """Steps for the inferred facts of the individuals that have several names, but for those that stars hold."""
     where = having(result, predicate)
+    yield f"SELECT s, p, o FROM {IMPLIED} {where}"
     if result.expansion:
         expanded = f"""
             SELECT coalesce(a.x, s) AS s, p, coalesce(b.x, o) AS o FROM {SHARED}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphscale.engine.base import among
-from graphscale.query.facts import by_equality, facts, having, inferred
+from graphscale.query.facts import facts, having, inferred
 from graphscale.query.sparql.algebra import Census, Query, Triple, Values, is_variable
 from graphscale.query.sparql.relations import Relation
 from graphscale.query.sparql.workspace import LONGEST_LIST, Workspace
@@ -94,8 +94,6 @@ class Dataset:
         select = f"""
             SELECT class, sum(members) AS n FROM {STAR_CLASSES} JOIN {STAR_SIZES} USING (star) GROUP BY class
             UNION ALL SELECT class, n FROM {others}"""
-        for shared in by_equality(self._result, RDF.type):
-            select += f" UNION ALL SELECT o, count(*) FROM ({shared}) e GROUP BY o"
         return self._work.match(select, {"class": census.classes[0], "n": census.weight})
 
     def _stars(self, classes: Sequence[str]) -> str:

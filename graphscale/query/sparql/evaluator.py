@@ -216,7 +216,9 @@ class Evaluator:
         numbered = relation.bind({}).select
         cap.reached = head(name, numbered, relation.columns() or ["one"], cap.rows) == cap.rows
         select = f"SELECT {listed([*relation.columns(), f'n AS {column(place)}'])} FROM {name}"
-        return Relation(select, (*relation.variables, place), relation.certain | {place}, ((place, False),), stored=True)
+        return Relation(
+            select, (*relation.variables, place), relation.certain | {place}, ((place, False),), stored=True
+        )
 
 
 def _takes_cap(pattern: Pattern) -> bool:
