@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Callable
 
+from graphscale.ontology.datatypes import xpath
 from graphscale.query.sparql.algebra import Aggregate, Call, Exists, Expression, Pattern, hidden
 from graphscale.query.sparql.syntax.tokens import NUMERALS, Token, Tokens
-from graphscale.query.sparql.values import regex
 from graphscale.query.sparql.values.functions import ARITIES
 from graphscale.rdf.terms import Literal, is_iri, is_literal, parse_literal
 
@@ -26,7 +26,7 @@ def _check_pattern(name: str, arguments: list[Expression]) -> None:
     texts = [parse_literal(each).lexical for each in arguments if isinstance(each, str) and is_literal(each)]
     try:
         if len(texts) == len(arguments):
-            (regex.compiled if name == "REGEX" else regex.replacer)(*texts)
+            (xpath.compiled if name == "REGEX" else xpath.replacer)(*texts)
     except ValueError as error:
         log.warning("%s is an error in every solution: %s", name, error)
 

@@ -12,8 +12,8 @@ from decimal import ROUND_FLOOR, Decimal
 from functools import partial
 from urllib.parse import quote
 
-from graphscale.ontology.datatypes import times
-from graphscale.query.sparql.values import casts, regex
+from graphscale.ontology.datatypes import times, xpath
+from graphscale.query.sparql.values import casts
 from graphscale.query.sparql.values.operators import EXACT, ORDERS, bucket, calculate, equal, ordered
 from graphscale.query.sparql.values.terms import (
     FALSE,
@@ -171,11 +171,11 @@ def _hash(name: str, term: Term) -> Term:
 
 
 def _regex(text: Term, pattern: Term, flags: Term = "") -> Term:
-    return TRUE if regex.compiled(plain(pattern), plain(flags)).search(_text(text)) else FALSE
+    return TRUE if xpath.compiled(plain(pattern), plain(flags)).search(_text(text)) else FALSE
 
 
 def _replace(text: Term, pattern: Term, replacement: Term, flags: Term = "") -> Term:
-    return tagged(regex.replacer(plain(pattern), plain(replacement), plain(flags))(_text(text)), _language(text))
+    return tagged(xpath.replacer(plain(pattern), plain(replacement), plain(flags))(_text(text)), _language(text))
 
 
 def _order(name: str) -> Callable[[Term, Term], Term]:
