@@ -8,6 +8,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
+from functools import cache
 
 from graphscale.engine.base import among
 from graphscale.explain.judges import FullJudge, HornJudge, Judge, Violation, kind_of
@@ -51,7 +52,7 @@ class _Finder:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._found = graph, split(graph)
         self._ontology = self._found.ontology(graph)
-        self._render = Manchester(LabelledNames(graph))
+        self._render = cache(Manchester(LabelledNames(graph)))
         self._near = Neighbourhood(graph, self._ontology, None, finished=False)
         self._conflicts: dict[tuple[str, frozenset[str]], Conflict] = {}
         self._triples: dict[object, set[Triple]] = {}  # by the kind of violation
@@ -114,9 +115,13 @@ class _Finder:
         facts.sort(key=known.__contains__)
         if not judge.violation(facts):
             return []
-        return facts_in(select(facts, lambda some: judge.gives(some, None)))
+        # One clash can hide another, so more facts do not always give more kinds of violation.
+        chosen = facts_in(select(facts, lambda some: judge.gives(some, None)))
+        return chosen if judge.violation(chosen) else []
 
     def _search(self, judge: Judge, roots: list[str]) -> list[Triple]:
+        """The nearest conflict, of any kind."""
+        judge.sought = None
         return facts_in(Search(self._graph, self._ontology, judge, None, roots).run() or ())
 
     def _take(self, judge: Judge, facts: list[Triple]) -> bool:

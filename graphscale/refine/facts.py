@@ -23,6 +23,7 @@ from graphscale.store.graph import ADDED, OFFERED_TERMS, TERMS, TRIPLES
 PROPERTIES = Table("properties", "p, data, r")  # the role of each predicate, with literals and without
 ANNOTATED = Table("annotated", "s")  # the terms on which an undeclared property is an annotation
 VALUES = Table("literals", "o, value, text, atoms")  # the one literal that stands for each literal's value
+KNOWN_VALUES = Table("known_literals", VALUES.columns)  # those of earlier runs, since reading them is slow
 
 _VALUES = pa.schema([("o", pa.int64()), ("value", pa.int64()), ("text", pa.string()), ("atoms", pa.string())])
 
@@ -120,7 +121,19 @@ class Facts:
         state, engine = self._state, self._state.graph.engine
         terms = OFFERED_TERMS if state.resumed else TERMS
         literals = f"SELECT id, text FROM {terms} SEMI JOIN ({self.of(roles)}) f ON id = o"
-        engine.transform(VALUES, literals, partial(_values, state.prover.literals, state.graph.ids), _VALUES)
+        read = partial(_values, state.prover.literals, state.graph.ids)
+        if (memo := state.graph.memo) is None:
+            engine.transform(VALUES, literals, read, _VALUES)
+        else:
+            if memo.get(KNOWN_VALUES) != (
+                purpose := (list(state.clauses.data_ranges.values()), state.clauses.literals)
+            ):
+                memo[KNOWN_VALUES] = purpose
+                engine.load(KNOWN_VALUES, pa.Table.from_batches([], _VALUES))
+            engine.table("needed", literals)
+            engine.transform(VALUES, f"SELECT id, text FROM needed ANTI JOIN {KNOWN_VALUES} ON id = o", read, _VALUES)
+            engine.insert(KNOWN_VALUES, f"SELECT {VALUES.columns} FROM {VALUES}")
+            engine.table(VALUES, f"SELECT {VALUES.columns} FROM {KNOWN_VALUES} SEMI JOIN needed ON id = o")
         if engine.table("new_terms", f"SELECT DISTINCT value AS id, text FROM {VALUES} WHERE value <> o"):
             state.graph.add_terms("new_terms")
         engine.table("profiles", f"SELECT atoms, min(o) AS profile FROM {VALUES} GROUP BY atoms")

@@ -65,24 +65,34 @@ def _same_terms(graph: Graph) -> Iterator[Triple]:
 
 def reason(graph: Graph, options: Options, services: Services) -> Result:
     """Like `entail`, but if the graph is to keep going, it sets conflicts aside until the rest is consistent."""
-    conflicts: dict[tuple[str, frozenset[str]], Conflict] = {}
     with explaining(graph, services):
-        while True:
-            try:
-                result = entail(graph, options)
-                break
-            except InconsistentError as error:
-                if not graph.provenance.keep_going:
-                    raise
-                found = services.find_conflicts(graph, options, error.report)
-                if not (found and found.listed):
-                    error.cause = "axioms" if found else "unknown"
-                    raise
-            for new in found.listed:
-                if (known := conflicts.setdefault((new["axiom"], frozenset(new["individuals"])), new)) is not new:
-                    known["set_aside"] += new["set_aside"]
-            graph.engine.put("conflicting", "s, p, o", (tuple(map(graph.ids, triple)) for triple in found.triples))
-            withdrawal.set_aside(graph, "conflicting")
+        if not graph.provenance.keep_going:
+            return entail(graph, options)
+        graph.memo = {}
+        try:
+            result = _keep_going(graph, options, services)
+            graph.engine.drop("conflicting", *graph.memo)
+        finally:
+            graph.memo = None
+        return result
+
+
+def _keep_going(graph: Graph, options: Options, services: Services) -> Result:
+    conflicts: dict[tuple[str, frozenset[str]], Conflict] = {}
+    while True:
+        try:
+            result = entail(graph, options)
+            break
+        except InconsistentError as error:
+            found = services.find_conflicts(graph, options, error.report)
+            if not (found and found.listed):
+                error.cause = "axioms" if found else "unknown"
+                raise
+        for new in found.listed:
+            if (known := conflicts.setdefault((new["axiom"], frozenset(new["individuals"])), new)) is not new:
+                known["set_aside"] += new["set_aside"]
+        graph.engine.put("conflicting", "s, p, o", (tuple(map(graph.ids, triple)) for triple in found.triples))
+        withdrawal.set_aside(graph, "conflicting")
     if conflicts:
         _note(result, list(conflicts.values()))
     return result

@@ -57,6 +57,7 @@ class Graph:
     provenance: Provenance = field(default_factory=Provenance)
     files: list[Path] = field(default_factory=list)  # read by this process, so not to be overwritten
     warnings: list[str] = field(default_factory=list)  # of the last reading
+    memo: dict[str, object] | None = None  # while several runs are expected: what each table that they share is for
 
     @property
     def prefixes(self) -> dict[str, str]:

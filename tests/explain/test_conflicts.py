@@ -7,6 +7,11 @@ import pytest
 
 import graphscale
 from graphscale.cli.main import execute
+from graphscale.ontology.schema import is_schema_class, is_schema_predicate
+from graphscale.rdf.vocabulary import RDF, XSD
+from tests.reference import checks
+from tests.reference.generator import generate
+from tests.reference.turtle import document
 from tests.services import shared
 from tests.support import EX, canonical, cli, facts, graph, result, turtle
 
@@ -161,3 +166,30 @@ def test_qudt_has_a_result_and_names_its_bad_descriptions():
         for clash in kb.report["clashes"]:
             [triple] = clash["set_aside"]
             assert "description Range xs" in clash["axiom"] and "/dc/terms/description> " in triple
+
+
+def is_fact(triple):
+    p, o = str(triple.predicate), str(triple.object)
+    return not (is_schema_class(o) if p == RDF.type else is_schema_predicate(p) or p in RDF or p in XSD)
+
+
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_CONFLICT_SEEDS", "0:12"))
+def test_random_ontologies(seed):
+    """Two of them together are often inconsistent."""
+    text = document([*generate(2 * seed), *generate(2 * seed + 1)])
+    triples = {quad.triple for quad in ox.parse(text, ox.RdfFormat.TURTLE)}
+    schema = [triple for triple in triples if not is_fact(triple)]
+    try:
+        kb = graphscale.materialize(triples, keep_going=True, prover="horn")
+    except graphscale.InconsistentError as error:
+        assert "axioms alone" in str(error)
+        with pytest.raises(graphscale.InconsistentError):
+            graphscale.materialize(schema, prover="horn")
+        return
+    with kb:
+        for clash in kb.report["clashes"]:
+            conflict = {quad.triple for quad in ox.parse("\n".join(clash["set_aside"]), ox.RdfFormat.N_TRIPLES)}
+            triples -= conflict
+            with pytest.raises(graphscale.InconsistentError):
+                graphscale.materialize(schema, conflict, prover="horn")
+        assert facts(kb) == result(triples, prover="horn")
