@@ -19,14 +19,13 @@ from graphscale.explain.shrink import select
 from graphscale.explain.trial import facts_in
 from graphscale.ontology.manchester import Manchester
 from graphscale.options import Options
-from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import RDF
 from graphscale.refine.facts import VALUES, clear_values
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import Clash, State
-from graphscale.refine.survey import survey
+from graphscale.refine.survey import TolerantProver, survey
 from graphscale.report import Conflict, Report
 from graphscale.rules.normalise import normalise
 from graphscale.run.reasoning import Conflicts
@@ -67,7 +66,8 @@ class _Finder:
             if judge.violation([]):
                 return Conflicts([], set())
             self._follow(
-                judge, survey(State.start(self._graph, clauses, HornProver(clauses)), self._ontology, self._found.usage)
+                judge,
+                survey(State.start(self._graph, clauses, TolerantProver(clauses)), self._ontology, self._found.usage),
             )
         if not self._conflicts:
             # It takes case analysis, or triples that the RDF reading promotes.

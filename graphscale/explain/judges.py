@@ -18,13 +18,12 @@ from graphscale.ontology.axioms import Axiom, Ontology, PropertyAtom, Rule, Usag
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.ontology.expressions import Property
 from graphscale.options import Options
-from graphscale.prover.horn import HornProver
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import State
-from graphscale.refine.survey import survey
+from graphscale.refine.survey import TolerantProver, survey
 from graphscale.rules.clauses import Clauses
 from graphscale.run.reasoning import entail
 from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
@@ -73,7 +72,7 @@ class HornJudge(Judge):
 
     def __init__(self, graph: Graph, ontology: Ontology, clauses: Clauses) -> None:
         super().__init__(graph, ontology)
-        self._ontology, self._clauses, self._prover = ontology, clauses, HornProver(clauses)
+        self._ontology, self._clauses, self._prover = ontology, clauses, TolerantProver(clauses)
         self.suspects: set[int] = set()  # the nodes of the real graph at which the loop has found a clash
         self._verdicts: dict[frozenset[Triple], dict[object, Violation]] = {}
 
@@ -105,7 +104,7 @@ class HornJudge(Judge):
         )
         ontology = replace(self._ontology, classes=self._ontology.classes & usage.classes.keys(), annotated=set())
         # A prover remembers what it is told of the nominals.
-        prover = HornProver(self._clauses) if self._clauses.nominals else self._prover
+        prover = TolerantProver(self._clauses) if self._clauses.nominals else self._prover
         found = {}
         for clash in survey(State.start(graph, self._clauses, prover), ontology, usage):
             if (kind := kind_of(clash.axiom)) not in found:

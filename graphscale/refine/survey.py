@@ -1,15 +1,29 @@
 """Runs the loop past every contradiction, to find all the places where one shows."""
 
+from collections.abc import Sequence
+
 from graphscale.abstraction.grouping import NODES, Move
+from graphscale.abstraction.stars import Shortcut, Signature
 from graphscale.ontology.axioms import Ontology, Usage
+from graphscale.prover.horn import HornProver
 from graphscale.refine.facts import Facts
 from graphscale.refine.local import clashes
 from graphscale.refine.loop import Loop
 from graphscale.refine.state import Clash, State
+from graphscale.rules.path_automaton import PathAutomaton
+
+
+class TolerantProver(HornProver):
+    """The prover leaves a star unfinished once it clashes, so such a star has no paths to tell of."""
+
+    def shortcuts(self, signatures: Sequence[Signature], automaton: PathAutomaton) -> list[set[Shortcut]]:
+        sound = [each for each in signatures if self._centre(each.classes).clash is None]
+        found = dict(zip(sound, super().shortcuts(sound, automaton), strict=True))
+        return [found.get(each, set()) for each in signatures]
 
 
 def survey(state: State, ontology: Ontology, usage: Usage) -> list[Clash]:
-    """What the loop derives on the way is no result, since it may rest on a contradiction."""
+    """The state has a `TolerantProver`. What is derived on the way may rest on a contradiction, and is no result."""
     facts, engine, violated = Facts(state, ontology, usage), state.graph.engine, state.clauses.clashes
     loop = _TolerantLoop(state, facts)
     loop.run(checked=False)
