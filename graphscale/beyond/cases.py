@@ -28,6 +28,7 @@ from graphscale.rules.roles import Role
 log = logging.getLogger(__name__)
 
 FEW = 300  # individuals: a summary of so few saves nothing
+_WORTH_IT = 0.5  # the most vertices for each individual
 _PASSES = 6
 _SHARE = 0.4  # of what is left, for a step that is not the last resort
 _BLAMING_STEPS = 1_000_000
@@ -74,7 +75,7 @@ class Cases:
         for number in range(_PASSES):
             if not summary.refine(doubtful, max(number - 1, 0)):
                 break
-            if has_originals and len(summary.data.vertices) > size // 2:
+            if has_originals and len(summary.data.vertices) > size * _WORTH_IT:
                 break  # the summary saves too little
             doubtful = self._decide_summary(summary, number + 1)
             if self._is_done() or not self._has_budget():
@@ -133,7 +134,7 @@ class Cases:
         for _ in range(2 if size > FEW else 0):  # equalities that are told may take the blur off the roles
             if (cut := originals.one_of_each_shape(state, facts)) is None:
                 return False
-            if len(cut.data.vertices) > size // 2:
+            if len(cut.data.vertices) > size * _WORTH_IT:
                 break
             if not self._decide_cut(cut, _SHARE if size <= originals.MOST_INDIVIDUALS else 1) or self._is_done():
                 break

@@ -22,29 +22,36 @@ def why_unavailable():
     return None if find_spec("owlready2") else "owlready2 is not installed"
 
 
+class Question:
+    """An ontology as the oracle can read it."""
+
+    def __init__(self, axioms):
+        # The oracle lists no data assertions, so each possible one gets a class that stands for it.
+        pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values_in(axioms), key=repr)]
+        self.probes = {f"Probe{number}": pair for number, pair in enumerate(pairs)}
+        definitions = [("sub", ("data_value", u, _literal(value)), probe) for probe, (u, value) in self.probes.items()]
+        # Its parser fails on an inline inverse in some places, so those get names too.
+        self._inverses = {_name_inverses(role): role[1] for role in tagged(axioms, "inv")}
+        definitions += [("inverse", name, role) for name, role in self._inverses.items()]
+        declarations = [f":{probe} a owl:Class .\n" for probe in self.probes]
+        declarations += [f":{name} a owl:ObjectProperty .\n" for name in self._inverses]
+        self.text = document([*map(_name_inverses, axioms), *definitions]) + "".join(declarations)
+
+    def read(self, lines):
+        if "inconsistent" in lines:
+            return INCONSISTENT
+        triples = [re.findall(r"(\w+)>", line) for line in lines]
+        facts = [(s, "same" if p == "sameAs" else p, o) for s, p, o in triples if p not in self._inverses]
+        return frozenset((s, *self.probes[o]) if o in self.probes else (s, p, o) for s, p, o in facts)
+
+
 def ask(axioms, folder, reasoner="hermit"):
     """The facts, INCONSISTENT, or None if the reasoner throws or takes too long."""
-    # The oracle lists no data assertions, so each possible one gets a class that stands for it.
-    pairs = [(u, value) for u in names(axioms, DATA_PROPERTIES) for value in sorted(values_in(axioms), key=repr)]
-    probes = {f"Probe{number}": pair for number, pair in enumerate(pairs)}
-    definitions = [("sub", ("data_value", u, _literal(value)), probe) for probe, (u, value) in probes.items()]
-    # Its parser fails on an inline inverse in some places, so those get names too.
-    inverses = {_name_inverses(role): role[1] for role in tagged(axioms, "inv")}
-    definitions += [("inverse", name, role) for name, role in inverses.items()]
-    declarations = [f":{probe} a owl:Class .\n" for probe in probes]
-    declarations += [f":{name} a owl:ObjectProperty .\n" for name in inverses]
-    path = folder / "oracle.ttl"
-    path.write_text(document([*map(_name_inverses, axioms), *definitions]) + "".join(declarations))
-
+    question, path = Question(axioms), folder / "oracle.ttl"
+    path.write_text(question.text)
     command = [sys.executable, SCRIPT, path, "--reasoner", reasoner, "--timeout", "20"]
     run = subprocess.run(command, capture_output=True, text=True)
-    if run.returncode:
-        return None
-    if run.stdout.strip() == "inconsistent":
-        return INCONSISTENT
-    triples = [re.findall(r"(\w+)>", line) for line in run.stdout.splitlines()]
-    facts = [(s, "same" if p == "sameAs" else p, o) for s, p, o in triples if p not in inverses]
-    return frozenset((s, *probes[o]) if o in probes else (s, p, o) for s, p, o in facts)
+    return None if run.returncode else question.read(run.stdout.splitlines())
 
 
 def values_in(axioms):

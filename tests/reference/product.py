@@ -66,16 +66,16 @@ def _materialize(paths, names):
     try:
         with graphscale.materialize(*paths, prover="horn") as kb:
             reasons = tuple(gap["reason"] for gap in kb.report["unhandled"])
-            return Answer(frozenset(_facts(kb.triples(), names)), kb.report["complete"], reasons)
+            return Answer(frozenset(facts_of(kb.triples(), names)), kb.report["complete"], reasons)
     except graphscale.InconsistentError:
         return Answer(INCONSISTENT, True)
 
 
-def _facts(triples, names):
+def facts_of(triples, names):
     """Unknown terms stay as they are, so a helper name that leaks shows up as an extra fact."""
     names = names | {str(RDF.type): "type", str(OWL.sameAs): "same"}
     for s, p, o in triples:
-        if names.get(str(s)) not in INDIVIDUALS or isinstance(o, BNode):
+        if names.get(str(s), "").rstrip("123") not in INDIVIDUALS or isinstance(o, BNode):
             continue
         if o != OWL.NamedIndividual and p != OWL.differentFrom:
             yield names[str(s)], names.get(str(p), str(p)), _object(o, names)

@@ -8,7 +8,8 @@ A(x)    A ⊑ ≤n R.B    R(x,y0) B(y0) … R(x,yn) B(yn)
 from itertools import combinations
 from math import comb
 
-from graphscale.beyond.search.formula import Literal
+from graphscale.beyond.search.formula import FALSE, Literal
+from graphscale.beyond.search.ground import Node
 from graphscale.beyond.search.model import Element, Model
 from graphscale.rules.cases import Bound
 from graphscale.rules.clauses import Atom
@@ -30,9 +31,14 @@ def check_counts(model: Model) -> None:
 
 def count(model: Model, x: Element, bound: Bound) -> int:
     """The most neighbours that the restriction counts, for any member."""
-    weights = _weights(model, x, bound)
+    weights = weights_of(model, x, bound)
     total, node = sum(weights.values()), x.node
-    if total <= 1 or x.collapse or (most := model.ground.data.degrees.get((node.vertex or 0, bound.role))) is None:
+    if (
+        total <= 1
+        or x.collapse
+        or x.has_joined
+        or (most := model.ground.data.degrees.get((node.vertex or 0, bound.role))) is None
+    ):
         return total
     # No member has more edges than its vertex's degree. Where the loop has counted them, it has at most one.
     supers = model.ground.clauses.roles.supers
@@ -45,7 +51,7 @@ def count(model: Model, x: Element, bound: Bound) -> int:
     return min(total, most + sum(weights[y] for y in new))
 
 
-def _weights(model: Model, x: Element, bound: Bound) -> dict[Element, int]:
+def weights_of(model: Model, x: Element, bound: Bound) -> dict[Element, int]:
     """The counted neighbours, each with the number of individuals that it may be to one member."""
     role, filler, _, _ = bound
     weights = {}
@@ -62,7 +68,7 @@ def _weights(model: Model, x: Element, bound: Bound) -> dict[Element, int]:
 
 
 def _merge_some(model: Model, x: Element, atom: Atom, bound: Bound) -> None:
-    ground, weights = model.ground, _weights(model, x, bound)
+    ground, weights = model.ground, weights_of(model, x, bound)
     counted = sorted(weights, key=hash)
     size = min(bound.most + 1, len(counted))
     groups = (
@@ -71,6 +77,8 @@ def _merge_some(model: Model, x: Element, atom: Atom, bound: Bound) -> None:
         else ((*counted[: size - 1], last) for last in counted[size - 1 :])
     )
     ends = {y: model.endpoint(x, y, bound.role) for y in counted}
+    if ground.data.links and _merge_all(model, x, atom, bound, [ends[y][0] for y in counted if y.parent is None]):
+        return
     for chosen in groups:
         nodes = [ends[y][0] for y in chosen]
         clause = [-x.node.literal(atom), ground.violation(bound.clash), *(each for y in chosen for each in ends[y][1])]
@@ -88,6 +96,22 @@ def _merge_some(model: Model, x: Element, atom: Atom, bound: Bound) -> None:
         else:
             singles = (ground.single(ends[y][0]) for y in chosen if weights[y] > 1)
             model.prefer(None, *clause, *singles, *(-literal for literal in x.collapse))
+
+
+def _merge_all(model: Model, x: Element, atom: Atom, bound: Bound, roots: list[Node]) -> bool:
+    """In a summary, the overlapping choices of many vertices are quickest made by merging all that they count."""
+    ground = model.ground
+    if bound.role not in ground.guesses:
+        ground.guesses[bound.role] = ground.formula.variable()
+    if (guess := ground.guesses[bound.role]) == FALSE or bound.most == 1:
+        return False
+    wanted = [ground.single(node) for node in roots if model.of[node].is_many]
+    wanted += (ground.equal(roots[0], node) for node in roots[1:])
+    for literal in wanted:
+        ground.share(literal)
+        model.require(-guess, -x.node.literal(atom), literal)
+    model.is_shrinking |= bool(wanted)
+    return bool(wanted)
 
 
 def check_pairs(model: Model) -> None:

@@ -63,6 +63,7 @@ class Ground:
         self.owners: dict[Literal, tuple[Node, Atom]] = {}
         self.pairs: dict[Literal, tuple[Node, Node]] = {}
         self.cautions: dict[Caution, Literal] = {}
+        self.guesses: dict[Role, Literal] = {}  # assumed for as long as that does no harm; FALSE after that
         self.violations: dict[Atom, Literal] = {}
         self._supers = self.clauses.roles.supers
         self._todo: list[tuple[Node, Atom, Literal]] = []

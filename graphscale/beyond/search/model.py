@@ -7,7 +7,7 @@ wherever one like it is needed. The model is the graph with all those copies.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 from graphscale.beyond.search.formula import TRUE, Literal
@@ -28,6 +28,7 @@ class Element:
         self.collapse: list[Literal] = []  # what makes several individuals of the data this one
         self.near: dict[Element, RoleSet] = {}
         self.copies: list[tuple[RoleSet, Element, int]] = []  # further neighbours: so many like that element
+        self.has_joined = False  # all its members get an edge that only some have in the data
         self.room = 0.0  # for an unnamed literal, how many values it could have
 
     def __hash__(self) -> int:
@@ -47,9 +48,10 @@ class Element:
 class Model:
     """The checks add the clauses that it violates, and then it `is_faulty`."""
 
-    def __init__(self, ground: Ground, truth: set[Literal]) -> None:
-        self.ground, self.truth = ground, truth
+    def __init__(self, ground: Ground, truth: set[Literal], assumed: Container[Literal]) -> None:
+        self.ground, self.truth, self._assumed = ground, truth, assumed
         self.is_faulty = False
+        self.is_shrinking = False  # many roots are about to be merged, so that it is too early to add nodes
         self.waived: set[Caution] = set()  # those that are off, and that it would violate
         self.of: dict[Node, Element] = {}
         self._supers = ground.clauses.roles.supers
@@ -81,7 +83,9 @@ class Model:
         """The edges of a role between two elements."""
         for source in x.nodes:
             for way, targets in source.arcs.items():
-                for target in min(targets, y.nodes, key=len) if role in self._supers(way) else ():
+                for target in (
+                    (targets if len(targets) < len(y.nodes) else y.nodes) if role in self._supers(way) else ()
+                ):
                     if target in y.nodes and targets.get(target) in self.truth:
                         yield source, target, targets[target]
 
@@ -129,7 +133,8 @@ class Model:
             rivals = [first.setdefault(group, node) for group in node.groups] + given[:1] * (node in given)
             for other in (*rivals, *(each for each in node.equals if each.number < node.number)):
                 if other in element.nodes and (literal := ground.equal(node, other)) not in self.truth:
-                    self.require(*self.apart(node), *self.apart(other), literal)
+                    ground.add(*self.apart(node), *self.apart(other), literal)
+                    self.is_faulty |= literal not in ground.pairs or -literal in self._assumed
         if len(given) > 1:
             self.prefer(UNREAD, *self.apart(given[0]), *self.apart(given[1]))
         roots = [node for node in element.nodes if node.parent is None]
@@ -137,10 +142,10 @@ class Model:
         if roots:
             element.parent = None
         for node in (node for node in roots if node.family is not None):
-            if other := next((each for each in element.nodes if each.family != node.family), None):
+            if foreign := next((each for each in element.nodes if each.family != node.family), None):
                 element.is_many = False
                 if ground.single(node) not in self.truth:
-                    self.prefer(None, *self.apart(node), *self.apart(other), ground.single(node))
+                    self.prefer(None, *self.apart(node), *self.apart(foreign), ground.single(node))
 
     def _connect(self) -> None:
         truth, of, supers = self.truth, self.of, self._supers

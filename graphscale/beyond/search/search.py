@@ -6,7 +6,7 @@ from typing import NamedTuple
 from graphscale.beyond.search.choices import Choice, check_values
 from graphscale.beyond.search.counts import check_counts, check_pairs
 from graphscale.beyond.search.facts import Claims, News
-from graphscale.beyond.search.formula import Literal
+from graphscale.beyond.search.formula import FALSE, Literal
 from graphscale.beyond.search.ground import Caution, Ground
 from graphscale.beyond.search.labels import Label
 from graphscale.beyond.search.matches import Matches, queries_of
@@ -43,15 +43,23 @@ class Search:
 
     def solve(self, assumptions: list[Literal], careful: bool = True) -> Found | list[Literal]:
         """A model, or the assumptions that allow none. If `careful`, these include that no caution is off."""
-        ground = self.ground
+        ground, assumed = self.ground, set(assumptions)
         while True:
             ground.settle()
+            guesses = [each for each in ground.guesses.values() if each != FALSE]
             cautions = [-literal for about, literal in ground.cautions.items() if careful and about not in self.waived]
-            truth = ground.formula.solve([*cautions, *(-each for each in ground.violations.values()), *assumptions])
-            if truth is None:
-                return ground.formula.core()
-            if news := self._check(model := Model(ground, truth)):
-                return Found(model, news)
+            truth = ground.formula.solve(
+                [*cautions, *(-each for each in ground.violations.values()), *guesses, *assumptions]
+            )
+            if truth is not None:
+                if news := self._check(model := Model(ground, truth, assumed)):
+                    return Found(model, news)
+            elif not (wrong := set(core := ground.formula.core()).intersection(guesses)):
+                return core
+            else:
+                ground.guesses.update({role: FALSE for role, each in ground.guesses.items() if each in wrong})
+                for each in wrong:
+                    ground.add(-each)
 
     def _check(self, model: Model) -> News | None:
         if model.is_faulty:
@@ -60,6 +68,8 @@ class Search:
             for x in (x for x in model.elements if atom in x.label.atoms):
                 model.prefer(atom, -x.node.literal(atom))
         check_counts(model)
+        if model.is_shrinking:
+            return None
         check_pairs(model)
         check_values(model, self._choices)
         self._witnesses.check(model)

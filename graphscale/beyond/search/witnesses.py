@@ -6,13 +6,15 @@ other restrictions x is as good as p. This takes the place of a tableau's blocki
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
-from typing import NamedTuple
+from functools import cache
 
 from graphscale.beyond.search.counts import count
 from graphscale.beyond.search.ground import Ground, Node
 from graphscale.beyond.search.labels import Label, RoleSet
+from graphscale.beyond.search.links import Links
 from graphscale.beyond.search.model import Element, Model
-from graphscale.rules.clauses import LITERAL, Atom, Atoms, Existential
+from graphscale.beyond.search.offers import Offer, offer_of
+from graphscale.rules.clauses import LITERAL, Atom, Existential
 from graphscale.rules.roles import Role, inverses
 
 Need = tuple[Atom, Existential]
@@ -22,25 +24,13 @@ _GROWTH = 4
 _FEW = 8
 
 
-class Offer(NamedTuple):
-    """What an element asks of one that would have it as a neighbour."""
-
-    roles: RoleSet
-    label: Label
-    needed: Atoms
-    barred: Atoms
-
-    def suits(self, label: Label) -> bool:
-        atoms = label.atoms
-        return self.needed <= atoms and self.barred.isdisjoint(atoms) and label.along(self.roles) <= self.label.atoms
-
-
 class Witnesses:
     """It lasts for a whole search, since most offers and most needs come up in every model."""
 
     def __init__(self, ground: Ground) -> None:
         self._ground, self._supers = ground, ground.clauses.roles.supers
-        self._offers: dict[tuple[RoleSet, Label, Label | None], Offer] = {}
+        self._offer = cache(offer_of)
+        self._links = Links(ground, self._offer)
         self._grown = Counter[Hashable]()
 
     def check(self, model: Model) -> None:
@@ -51,6 +41,7 @@ class Witnesses:
         self._plans: dict[Label, tuple[Copies, list[Need]]] = {}
         self._quota = Counter[Hashable]()
         self._collect()
+        self._links.enter(model)
         # Roots come last: a copy that has an edge to a root cannot hang below that root.
         for x in sorted(model.elements, key=lambda each: each.parent is None):
             if x.label.existentials:
@@ -68,15 +59,6 @@ class Witnesses:
                             self._by_role[role][offer] = y
             if len(brood) > 1:
                 self._broods[x.label].setdefault(frozenset(Counter(offer for offer, _ in brood).items()), brood)
-
-    def _offer(self, roles: RoleSet, label: Label, parent: Label | None) -> Offer:
-        """Without a parent, that of a root, which must not count its new neighbours."""
-        if (offer := self._offers.get((roles, label, parent))) is None:
-            back, had = inverses(roles), parent.atoms if parent else frozenset()
-            relied = (each.filler for _, each in label.existentials if each.role in back and each.filler in had)
-            barred = frozenset(bound.filler for _, bound in label.counting(back)) - had
-            offer = self._offers[roles, label, parent] = Offer(roles, label, label.along(back).union(relied), barred)
-        return offer
 
     def _candidates(self, existential: Existential) -> list[tuple[Offer, Element]]:
         role, filler, _, _ = existential
@@ -124,18 +106,8 @@ class Witnesses:
 
     def _lack(self, x: Element, existential: Existential) -> int:
         role, filler, wanted, _ = existential
-        have = sum(role in roles and y.label.meets(filler) for y, roles in x.near.items())
-        if not have and x.links:
-            have = any(self._all_meet(x.node, way, filler) for way in self._sure_ways(x.node, role))
-        return wanted - have
-
-    def _sure_ways(self, node: Node, role: Role) -> list[Role]:
-        sure = self._ground.data.sure
-        return [way for way in node.links if role in self._supers(way) and (node.vertex, way) in sure]
-
-    def _all_meet(self, node: Node, way: Role, filler: Atom) -> bool:
-        of = self._model.of
-        return all(target not in of or of[target].label.meets(filler) for target in node.links[way])
+        have = sum(role in roles and y.label.meets(filler) for y, roles in x.near.items()) if x.near else 0
+        return wanted - (have or (bool(x.links) and self._links.give(x, role, filler)))
 
     def _pick(self, x: Element, missing: dict[Need, int]) -> tuple[Copies, list[Need]]:
         """Greedily, with the witnesses that meet most needs first."""
@@ -192,14 +164,14 @@ class Witnesses:
         self._model.is_faulty = True
         ground, node, (atom, existential) = self._ground, x.node, need
         role, filler, wanted, _ = existential
-        if self._foresee(x, atom, roles := self._supers(role)):
-            return
-        kind = existential, x.label.along(roles)
+        kind = existential, x.label.along(roles := self._supers(role))
         if not any(x.label.counts(roles & others, y.label) for y, others in x.near.items() if y.parent is None):
             if self._quota.setdefault(kind, 1 + (_GROWTH - 1) * self._grown[kind]) <= 0:
                 return
             self._quota[kind] -= 1
         self._grown[kind] += 1
+        if self._foresee(x, atom, roles):
+            return
         if filler in ground.nominals and wanted == 1:
             ground.add(-node.literal(atom), ground.edge(node, role, ground.nominals[filler]))
         elif have := len(node.children.get(need, ())):
@@ -208,7 +180,7 @@ class Witnesses:
         elif (
             wanted == 1
             and any(each.most == 1 for _, each in x.label.counting(roles))
-            and (ways := self._sure_ways(node, role))
+            and (ways := self._links.sure_ways(node, role))
         ):
             self._push(node, need, ways)
         else:
