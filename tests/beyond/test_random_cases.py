@@ -23,7 +23,7 @@ SEEDS = seeds("GRAPHSCALE_CASE_SEEDS", "0:60")
 
 @pytest.fixture(autouse=True)
 def brief(monkeypatch):
-    monkeypatch.setattr(api, "services", lambda: services()._replace(explain=lambda *_: None))
+    monkeypatch.setattr(api, "services", lambda: services()._replace(explain_clash=lambda *_: None))
     monkeypatch.setattr(budget, "STEPS", 150_000)
 
 
