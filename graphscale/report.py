@@ -1,5 +1,6 @@
 """The report of a run: plain data, the same in Python and in the file that `--report` writes."""
 
+from collections.abc import Collection
 from typing import NotRequired, TypedDict
 
 
@@ -46,7 +47,7 @@ class Report(TypedDict):
     clash: Contradiction | None
     clashes: list[Conflict]  # all of them, if the run kept going
     unhandled: list[Unhandled]  # why it is not complete
-    open: NotRequired[Open]  # the names that may lack facts; a store of format 1 has none
+    open: Open  # the names that may lack facts
     ignored: list[str]  # what has no meaning in OWL 2
     warnings: list[str]
     asserted: int  # distinct triples read, and not left out
@@ -57,3 +58,9 @@ class Report(TypedDict):
     prover: str  # of the stars, then after each + a reasoner that contributed
     rounds: list[Round]
     bounds: NotRequired[Bounds]  # if they were asked for
+
+
+def open_among(report: Report, classes: Collection[str] | None, properties: Collection[str] | None) -> list[str]:
+    """Those of these names that may lack facts. None stands for any."""
+    kinds = (report["open"]["classes"], classes), (report["open"]["properties"], properties)
+    return [term for found, asked in kinds for term in found if asked is None or term in asked]

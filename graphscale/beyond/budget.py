@@ -1,10 +1,9 @@
 """Bounds the reasoning by cases: in steps, so that every machine gets as far, or in the user's seconds."""
 
-import logging
 import math
 import time
 
-log = logging.getLogger(__name__)
+from graphscale.refine.loop import log
 
 STEPS = 2_000_000  # a step is about as much work as writing one clause
 _STEPS_A_LOOK = 20_000

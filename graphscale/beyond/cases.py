@@ -1,6 +1,5 @@
 """Reasoning by cases on a finished loop: raises the lower bound with proofs, and lowers the upper one with models."""
 
-import logging
 from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
@@ -20,12 +19,11 @@ from graphscale.errors import InconsistentError
 from graphscale.ontology.axioms import Axiom
 from graphscale.rdf.ids import LITERALS
 from graphscale.refine.fixpoint import Fixpoint
+from graphscale.refine.loop import log
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import Clash
 from graphscale.rules.clauses import Atom
 from graphscale.rules.roles import Role
-
-log = logging.getLogger(__name__)
 
 FEW = 300  # individuals: a summary of so few saves nothing
 _WORTH_IT = 0.5  # the most vertices for each individual

@@ -32,7 +32,7 @@ def keep_going_option(command: ArgumentParser) -> None:
 def conclude(arguments: Namespace, kb: KnowledgeBase, terminal: Terminal, seconds: float) -> Status:
     """Report on a run."""
     write_report(arguments, kb.report)
-    terminal.summarise(kb.report, seconds)
+    terminal.summarise(kb.report, seconds, lambda: (len(kb._result.classes), len(kb._result.properties())))
     if kb.report["consistent"]:
         return Status.DONE
     from graphscale.store.labels import LabelledNames

@@ -5,12 +5,12 @@ import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Self, TextIO
 
 from graphscale.errors import InconsistentError
 from graphscale.rdf.terms import printable
-from graphscale.report import Bounds, Report
+from graphscale.report import Bounds, Report, open_among
 
 _SHOWN = 8
 _MOST_AXIOMS = 40
@@ -50,12 +50,23 @@ class Terminal(logging.Handler):
             self._write(record.getMessage(), end="")
             self._passing_since = time.monotonic()
 
-    def caution(self, report: Report, tell_of_clashes: bool = True) -> None:
-        """Say so if answers from this result may be missing."""
+    def caution(
+        self,
+        report: Report,
+        classes: Collection[str] | None = None,
+        properties: Collection[str] | None = None,
+        tell_of_clashes: bool = True,
+    ) -> None:
+        """Say so if answers about these names may be missing. None stands for any."""
         if tell_of_clashes and (count := len(report["clashes"])):
             self._log.warning("the result leaves out the triples of %s", _count(count, "contradiction"))
-        if count := len(report["unhandled"]):
-            self._log.warning("the result may be incomplete; %s not fully handled", _count(count, "item"))
+        names = open_among(report, classes, properties)
+        # What could not be read may be about names that the result has never seen.
+        is_unread = report["skipped_lines"] or any(each["axiom"].startswith("Import: ") for each in report["unhandled"])
+        if (count := len(report["unhandled"])) and (names or is_unread or classes is properties is None):
+            shown = ", ".join(names[:3]) + f" and {len(names) - 3:,} more" * (len(names) > 3)
+            which = f", so {shown} may lack facts" if names else ""
+            self._log.warning("the result may be incomplete; %s not fully handled%s", _count(count, "item"), which)
 
     def contradiction(self, error: InconsistentError) -> None:
         self._log.error("%s", error.verdict())
@@ -79,7 +90,8 @@ class Terminal(logging.Handler):
         if len(by_axiom) > _MOST_AXIOMS:
             self._write(f"  and more against {_count(len(by_axiom) - _MOST_AXIOMS, 'other axiom')}")
 
-    def summarise(self, report: Report, seconds: float) -> None:
+    def summarise(self, report: Report, seconds: float, sizes_of: Callable[[], tuple[int, int]]) -> None:
+        """`sizes_of` counts all classes and all properties."""
         unhandled = report["unhandled"]
         if self._quiet:
             self.caution(report, tell_of_clashes=False)
@@ -98,6 +110,10 @@ class Terminal(logging.Handler):
             self._write(f"    kept: {'; '.join(item['kept']) or 'nothing'}")
         if len(unhandled) > _SHOWN:
             self._write(f"  and {len(unhandled) - _SHOWN:,} more, which --report lists")
+        if unhandled:
+            shares = zip((report["open"]["classes"], report["open"]["properties"]), sizes_of(), strict=True)
+            classes, properties = (f"{len(some):,} of {max(total, len(some)):,}" for some, total in shares)
+            self._write(f"open: {classes} classes and {properties} properties may lack facts")
         if unhandled and "bounds" in report:
             self._show_bounds(report["bounds"])
 

@@ -4,6 +4,7 @@ from graphscale.ontology.datatypes.values import value_of
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.report import open_among
 from graphscale.store.graph import TERMS, TRIPLES
 from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, Result
 
@@ -39,3 +40,9 @@ def holds(result: Result, fact: Triple) -> bool:
         return bool(engine.rows(f"SELECT o FROM {objects} WHERE o IN ({o}, {other})"))
     literals = engine.rows(f"SELECT text FROM {TERMS} WHERE id IN (SELECT o FROM {objects} WHERE o >= {LITERALS})")
     return value_of(fact[2]) in {value_of(text) for (text,) in literals}
+
+
+def is_settled(result: Result, s: str, p: str, o: str) -> bool:
+    """Whether the result has all entailed facts of this one's class or property."""
+    name = o if p == RDF.type else p
+    return name in result.classes | result.properties() and not open_among(result.report, [name], [name])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from graphscale.errors import GraphscaleError
+from graphscale.explain.cases import arrange_cases
 from graphscale.explain.hierarchy import justify
 from graphscale.explain.lookup import holds, is_asserted, is_trivial
 from graphscale.explain.neighbourhood import SCRATCH
@@ -28,6 +29,8 @@ from graphscale.store.result import Result
 
 # For a search that nobody asked for, or that may have nothing to find.
 _SECONDS = 10
+_HORN_FIRST, _BY_CASES = 3, 60  # seconds for a proof without cases, and then for any
+_BUILTIN = "builtin"
 
 
 def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
@@ -51,11 +54,17 @@ def explain(result: Result, s: str, p: str, o: str) -> Explanation | None:
     prover = result.report["prover"]
     roots = [] if is_axiom else [s] if p == RDF.type or is_literal(o) else [s, o]
     is_rdf = graph.provenance.semantics == "rdf"
-    found = _answer(graph, ontology, fact, roots, math.inf if prover == HornProver.name and not is_rdf else _SECONDS)
+    is_horn = prover == HornProver.name or (prover == _BUILTIN and result.checkpoint is not None)
+    if _BUILTIN in prover and not is_horn:
+        found = _answer(graph, ontology, fact, roots, _HORN_FIRST) or _answer(
+            graph, ontology, fact, roots, _BY_CASES, by_cases=True
+        )
+    else:
+        found = _answer(graph, ontology, fact, roots, math.inf if is_horn and not is_rdf else _SECONDS)
     if found := found or (explain_promoted(graph, fact, roots) if is_rdf else None):
         return found
     why = "its premises were not found among the facts within reach"
-    if prover != HornProver.name:
+    if prover not in (HornProver.name, _BUILTIN):
         why = f"derived in a run with {prover}, which gives no reasons; the built-in prover found none"
     return wording.derived(fact, [Explanation(why, "note")])
 
@@ -66,15 +75,21 @@ def explain_clash(graph: Graph, report: Report) -> Explanation | None:
     ontology, render = split(graph).ontology(graph), Manchester(Names(graph.prefixes))
     violated = [axiom for axiom in ontology.axioms if clash and render(axiom) == clash["axiom"]]
     roots = [term for term in clash["individuals"] if not is_literal(term)] if clash else []
-    found = _answer(graph, ontology, None, roots, _SECONDS, violated)
+    found = _answer(graph, ontology, None, roots, _SECONDS, violated, by_cases=_BUILTIN in report["prover"])
     return found or (explain_promoted(graph, None, roots, _SECONDS) if graph.provenance.semantics == "rdf" else None)
 
 
 def _answer(
-    graph: Graph, ontology: Ontology, goal: Goal, roots: list[str], seconds: float, preferred: Sequence[Axiom] = ()
+    graph: Graph,
+    ontology: Ontology,
+    goal: Goal,
+    roots: list[str],
+    seconds: float,
+    preferred: Sequence[Axiom] = (),
+    by_cases: bool = False,
 ) -> Explanation | None:
     semantics, hierarchy = graph.provenance.semantics, graph.provenance.hierarchy
-    with closing(Trials(ontology, graph.ids, seconds, semantics, hierarchy)) as trials, suppress(OutOfTime):
+    with closing(Trials(ontology, graph.ids, seconds, semantics, hierarchy, by_cases)) as trials, suppress(OutOfTime):
         if hierarchy and goal and goal[1] in PREDICATES and (axioms := justify(trials, goal)) is not None:
             wording = Wording(graph, trials.types, [goal, *axioms])
             return wording.derived(goal, map(wording.given, axioms))
@@ -83,5 +98,8 @@ def _answer(
         finally:
             graph.engine.drop(*SCRATCH)
         if premises is not None:
-            return arrange(trials, Wording(graph, trials.types, filter(None, [goal, *premises])), goal, premises)
+            wording = Wording(graph, trials.types, filter(None, [goal, *premises]))
+            with suppress(OutOfTime):
+                return (arrange_cases if by_cases else arrange)(trials, wording, goal, premises)
+            return wording.derived(goal, map(wording.given, premises))
     return None

@@ -16,7 +16,7 @@ class Explanation:
     """
 
     text: str  # in Manchester syntax
-    kind: str  # inferred, asserted, axiom, contradiction, repeated (explained further up), or note
+    kind: str  # inferred, asserted, axiom, contradiction, case, assumed, repeated (further up), or note
     triple: Triple | None = None  # of a fact, as N-Triples terms
     premises: tuple["Explanation", ...] = ()
 
@@ -30,4 +30,4 @@ class Explanation:
             yield from premise._lines(indent + fork, indent + trunk)
 
 
-_MARKS = {"asserted": "  [asserted]", "axiom": "  [axiom]", "repeated": "  [see above]"}
+_MARKS = {"asserted": "  [asserted]", "axiom": "  [axiom]", "assumed": "  [this case]", "repeated": "  [see above]"}

@@ -3,10 +3,12 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
 
+from graphscale.beyond.budget import Budget
 from graphscale.engine import Engine
 from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.engine.sqlite import SQLiteEngine
@@ -21,8 +23,10 @@ from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.fixpoint import Fixpoint
 from graphscale.refine.loop import unheard
 from graphscale.refine.state import State
+from graphscale.rules.cases import normalise_cases
 from graphscale.rules.normalise import normalise
 from graphscale.run.hierarchy import PREDICATES, Hierarchy
+from graphscale.run.inference import close_gaps
 from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
 from graphscale.store.result import Result
 
@@ -30,6 +34,7 @@ Premise = Axiom | Triple
 Goal = Triple | None  # None for a contradiction
 
 BOTTOM_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
+_STEPS = 100_000  # of reasoning by cases, in one trial
 _MOST_FOR_SQLITE = 200  # facts
 
 
@@ -47,15 +52,25 @@ class Trials:
         seconds: float = math.inf,
         semantics: str = "direct",
         hierarchy: bool = False,
+        by_cases: bool = False,
     ) -> None:
         self._ids, self._deadline = ids, time.monotonic() + seconds
         self._semantics, self._about_terms = semantics, PREDICATES if hierarchy else frozenset()
+        self._by_cases = by_cases
         self._properties = ontology.properties
         self._small, self._engines = SQLiteEngine(), list[Engine]()
         self._bottoms = {each for each in ontology.properties if each.term in BOTTOM_PROPERTIES}
         # An assertion of a class expression is a triple and an axiom for the loop, and one fact for the user.
         self.types: dict[str, Axiom] = {node: axiom for axiom in ontology.axioms if (node := _typed_node(axiom))}
         self.axioms = [axiom for axiom in ontology.axioms if not _typed_node(axiom)]
+
+    @contextmanager
+    def horn_only(self) -> Iterator[None]:
+        before, self._by_cases = self._by_cases, False
+        try:
+            yield
+        finally:
+            self._by_cases = before
 
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
@@ -107,11 +122,13 @@ class Trials:
         if about:
             ontology.properties |= {each for each in self._properties if each.term in about}
             ontology.declared_classes = {term for term in about[::2] if is_reported(term)}
-        clauses = normalise(ontology)
+        clauses = normalise_cases(ontology) if self._by_cases else normalise(ontology)
         try:
             with unheard():
                 fixpoint = Fixpoint(State.start(graph, clauses, HornProver(clauses)), ontology, usage)
                 fixpoint.run()
+                if self._by_cases:
+                    close_gaps(fixpoint, Budget(steps=_STEPS))
                 result = fixpoint.result()
                 if about:
                     Hierarchy.of(fixpoint, math.inf, about).write(result, [])

@@ -15,6 +15,10 @@ from graphscale.store.labels import LabelledNames
 _WORDS = {RDF.type: "Type", OWL.sameAs: "SameAs", OWL.differentFrom: "DifferentFrom"}
 
 
+class Assumption(Axiom):
+    """What one case supposes."""
+
+
 class _DistinctNames(LabelledNames):
     """Tells terms apart: a blank node keeps its label, and IRIs with one short form are written in full."""
 
@@ -50,7 +54,7 @@ class Wording:
 
     def given(self, premise: Premise) -> Explanation:
         if isinstance(premise, Axiom):
-            return Explanation(self.text(premise), "axiom")
+            return Explanation(self.text(premise), "assumed" if isinstance(premise, Assumption) else "axiom")
         return Explanation(self.text(premise), "asserted", premise)
 
     def derived(self, goal: Triple | None, premises: Iterable[Explanation]) -> Explanation:

@@ -23,13 +23,15 @@ class _Members(NamedTuple):
 
     select: str
     by_star: bool
+    classes: frozenset[str] = frozenset()  # the names that it asks about
+    properties: frozenset[str] = frozenset()
 
     def individuals(self) -> str:
         return f"SELECT x FROM {INDIVIDUALS} WHERE star IN ({self.select})" if self.by_star else self.select
 
 
 def count(result: Result, cls: str) -> int:
-    select, by_star = _members(result, cls)
+    select, by_star, _, _ = _members(result, cls)
     total = f"sum(members) FROM {STAR_SIZES} WHERE star IN ({select})" if by_star else f"count(*) FROM ({select}) m"
     return result.graph.engine.value(f"SELECT {total}")
 
@@ -37,6 +39,15 @@ def count(result: Result, cls: str) -> int:
 def instances(result: Result, cls: str) -> list[str]:
     select = f"SELECT text FROM {TERMS} WHERE id IN ({_members(result, cls).individuals()})"
     return _sorted([text for batch in result.graph.engine.batches(select) for text in batch[0].to_pylist()])
+
+
+def touched(result: Result, cls: str) -> tuple[frozenset[str], frozenset[str]]:
+    """The classes and the properties whose facts decide the members."""
+    disabled, log.disabled = log.disabled, True  # the members come with these warnings
+    try:
+        return _members(result, cls)[2:]
+    finally:
+        log.disabled = disabled
 
 
 def types(result: Result, individual: str, direct: bool = False) -> list[str]:
@@ -72,7 +83,7 @@ def _members(result: Result, text: str) -> _Members:
 def _named(result: Result, name: str) -> _Members:
     term = find_class(result, name)
     stars = "star_sizes" if term == OWL.Thing else f"star_classes WHERE class = {result.graph.ids(term)}"
-    return _Members(f"SELECT star FROM {stars}", by_star=True)
+    return _Members(f"SELECT star FROM {stars}", True, frozenset({term}))
 
 
 def _described(result: Result, node: Node) -> _Members:
@@ -80,9 +91,14 @@ def _described(result: Result, node: Node) -> _Members:
         return _named(result, node.term)
     if node.kind in _SET_OPERATORS:
         parts = [_described(result, argument) for argument in node.arguments]
+        if node.kind == "ObjectUnionOf" and "builtin" in result.report["prover"] and not result.checkpoint:
+            log.warning("'or' finds the members of each alternative, and not those that must be in one or another")
         by_star = all(part.by_star for part in parts)
         selects = (f"({part.select if by_star else part.individuals()})" for part in parts)
-        return _Members(_SET_OPERATORS[node.kind].join(selects), by_star)
+        classes, properties = (
+            frozenset[str]().union(*names) for names in zip(*(part[2:] for part in parts), strict=True)
+        )
+        return _Members(_SET_OPERATORS[node.kind].join(selects), by_star, classes, properties)
     if node.kind != "ObjectSomeValuesFrom":
         raise Fault("only class names, 'and', 'or' and 'some' with an object property are supported", node.at)
     from graphscale.query.schema import reaches_unnamed
@@ -90,9 +106,11 @@ def _described(result: Result, node: Node) -> _Members:
     role, filler = node.arguments
     inverted = role.kind == "ObjectInverseOf"
     name = (role.arguments[0] if inverted else role).term
-    term, neighbours = find_property(result, name), _described(result, filler).individuals()
+    term, inner = find_property(result, name), _described(result, filler)
     if reaches_unnamed(result, term, inverted):
         log.warning("'%s some' finds neighbours in the data only, and the ontology may imply others", name)
     here, there = "os" if inverted else "so"
-    edges = f"SELECT {here} FROM ({facts(result, term)}) f WHERE {there} IN ({neighbours})"
-    return _Members(f"SELECT x FROM {INDIVIDUALS} WHERE x IN ({edges})", by_star=False)
+    edges = f"SELECT {here} FROM ({facts(result, term)}) f WHERE {there} IN ({inner.individuals()})"
+    return _Members(
+        f"SELECT x FROM {INDIVIDUALS} WHERE x IN ({edges})", False, inner.classes, inner.properties | {term}
+    )

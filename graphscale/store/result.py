@@ -85,7 +85,16 @@ class Result:
         kept["report"].setdefault("clashes", [])
         result = cls(graph, kept["report"], set(kept["classes"]), kept["expansion"], kept["checkpoint"])
         result._other_types = kept.get("other_types")
+        if "open" not in kept["report"]:  # format 1 has one verdict for all names
+            names = ((), ()) if result.report["complete"] else (result.classes, result.properties())
+            result.report["open"] = {"classes": sorted(names[0]), "properties": sorted(names[1])}
         return result
+
+    def properties(self) -> set[str]:
+        """Those whose facts are derived, with owl:sameAs."""
+        return (
+            {text for (text,) in self.graph.engine.rows(f"SELECT text FROM {VOCABULARY}")} - self.classes - {RDF.type}
+        )
 
     def triples(self, inferred: bool, columns: str = COLUMNS, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The inferred or the asserted triples, as text. `columns` spells them from the tables s, p and o."""

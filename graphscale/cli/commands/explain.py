@@ -20,11 +20,14 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Status:
+    from graphscale.explain.lookup import is_settled
+    from graphscale.query.names import find_fact
+
     fact = arguments.subject, arguments.predicate, arguments.object
     with open_with(shared.options_of(arguments)) as kb:
         if explanation := kb.explain(*fact):
             print(drawable(str(explanation), sys.stdout))
-        elif kb.report["complete"]:
+        elif kb.report["complete"] or is_settled(kb._result, *find_fact(kb._result, *fact)):
             print(*fact, "does not hold: it does not follow from the input")
         else:
             print(*fact, "is not derived; the result is incomplete, so it may still follow from the input")

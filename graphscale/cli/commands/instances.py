@@ -26,5 +26,5 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
             out.write(b"%d\n" % kb.count(arguments.cls))
         else:
             out.write(names.listed(index.instances(kb._result, arguments.cls)))
-        terminal.caution(kb.report)
+        terminal.caution(kb.report, *index.touched(kb._result, arguments.cls))
     return Status.DONE

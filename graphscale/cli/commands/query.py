@@ -36,7 +36,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
             raise InputError(source, error.reason, error.line, error.column) from None
         with destination.create("-") as out:
             formats.write(answer, arguments.format, out)
-        terminal.caution(kb.report)
+        terminal.caution(kb.report, answer.classes, answer.properties)
     return Status.DONE
 
 

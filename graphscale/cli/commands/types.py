@@ -23,5 +23,5 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
 
     with open_with(shared.options_of(arguments)) as kb, destination.create("-") as out:
         out.write(names.listed(index.types(kb._result, arguments.individual, arguments.direct)))
-        terminal.caution(kb.report)
+        terminal.caution(kb.report, properties=())
     return Status.DONE
