@@ -87,6 +87,16 @@ CASES = {
         ":a :p :c ; :r :b . :b :p :c .",
         ":a :q :b . :b :q :a .",
     ),
+    "a class along a long path": (
+        "A(?x), p(?x, ?y), B(?y) -> A(?y)",
+        ":n0 a :A . :n30 :p :end ." + "".join(f":n{n} :p :n{n + 1} . :n{n + 1} a :B ." for n in range(30)),
+        "".join(f":n{n + 1} a :A ." for n in range(30)),
+    ),
+    "a property along a long path": (
+        "p(?x, ?y), q(?y, ?z) -> q(?x, ?z)",
+        ":n30 :q :end ." + "".join(f":n{n} :p :n{n + 1} ." for n in range(30)),
+        "".join(f":n{n} :q :end ." for n in range(30)),
+    ),
     "a constraint that holds": ("d(?x, ?v) -> swrlb:lessThan(?v, 5)", ":a :d 4 .", ""),
 }
 
@@ -99,13 +109,20 @@ def inputs(folder, rules, rest):
 def test_what_follows(tmp_path, case):
     rules, rest, expected = CASES[case]
     found, report = inferred(*inputs(tmp_path, rules, rest), prover="horn")
-    assert found == graph(expected) and report["complete"]
+    assert found == graph(expected) and report["complete"] and len(report["rounds"]) < 8
 
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("cluster")
 @pytest.mark.parametrize(
-    "case", ["paths", "a computed value that is also stored", "counting to an end", "different by class"]
+    "case",
+    [
+        "a class along a long path",
+        "paths",
+        "a computed value that is also stored",
+        "counting to an end",
+        "different by class",
+    ],
 )
 def test_on_spark(tmp_path, spark_session, case):
     rules, rest, expected = CASES[case]
@@ -185,9 +202,8 @@ def test_a_long_path_is_within_the_limits(tmp_path, monkeypatch):
 
 def test_add_matches_only_the_new_facts(tmp_path, caplog):
     rule = "d(?x, ?v), swrlb:lessThan(?v, 5), p(?x, ?y) -> A(?y)"
-    graphscale.materialize(
-        *inputs(tmp_path, rule, ':a :d 1 ; :p :b . :z :d "?"^^:odd ; :p :z .'), store=tmp_path / "kb"
-    ).close()
+    given = inputs(tmp_path, rule, ':a :d 1 ; :p :b . :z :d "?"^^:odd ; :p :z .')
+    graphscale.materialize(*given, store=tmp_path / "kb", prover="horn").close()
     with graphscale.open(tmp_path / "kb") as kb, caplog.at_level(logging.DEBUG, "graphscale.engine"):
         kb.add(turtle(tmp_path / "more.ttl", ":a :p :c ."))
         assert facts(kb, inferred_only=True) == graph(":b a :A . :c a :A .")
@@ -206,6 +222,12 @@ def test_explain_follows_a_join_on_values(tmp_path):
         "b Type A",
         f"Rule: {rule}",
     }
+
+
+def test_explain_follows_a_long_path(tmp_path):
+    with graphscale.materialize(*inputs(tmp_path, *CASES["a property along a long path"][:2])) as kb:
+        tree = str(kb.explain("n20", "q", "end"))
+    assert tree.count("[asserted]") == 11 and "Rule: " in tree
 
 
 def test_properties_need_no_declaration(tmp_path):

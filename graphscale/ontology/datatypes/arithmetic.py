@@ -29,6 +29,7 @@ from graphscale.ontology.datatypes.values import (
 from graphscale.rdf.vocabulary import XSD
 
 LONGEST_NUMBER = 1_000  # digits
+_BEYOND = 10**LONGEST_NUMBER
 _PLACES = 18  # of a quotient that does not end; the least that XPath allows
 _NUMERIC = (NUMBER, FLOAT, DOUBLE)
 _TIMED = (DATETIME, XSD.date, XSD.time)
@@ -40,17 +41,18 @@ class TooLarge(Exception):
 
 def _promoted(*values: Value) -> tuple[str, list[Any]]:
     """The widest of the numbers' types, and each as Python's number of that type."""
+    if len(exact := [key for space, key in values if space == NUMBER]) == len(values):
+        return NUMBER, exact
     space = _NUMERIC[max(_NUMERIC.index(value.space) for value in values)]
-    if space == NUMBER:
-        return space, [value.key for value in values]
     return space, [as_float(of_float(float(v.key), space) if v.space == NUMBER else v) for v in values]
 
 
 def _decimal(number: int | Fraction) -> int | Fraction:
-    if max(abs(number.numerator), number.denominator).bit_length() > LONGEST_NUMBER * math.log2(10):
+    numerator, denominator = number.as_integer_ratio()
+    if not -_BEYOND < numerator < _BEYOND or denominator >= _BEYOND:
         raise TooLarge(f"a number of more than {LONGEST_NUMBER:,} digits")
-    if number.denominator == 1:
-        return number.numerator
+    if denominator == 1:
+        return numerator
     return number if is_decimal(number) else round(Fraction(number), _PLACES)
 
 

@@ -52,23 +52,25 @@ class BuiltIn(NamedTuple):
         >>> [[each.key for each in way] for way in BUILT_INS[SWRLB.add].solve([None, *[Value(NUMBER, 2)] * 2])]
         [[4, 2, 2]]
         """
-        given = [each for each in arguments if each]
-        if any(each.space == OPAQUE for each in given):
-            raise Undecided
+        given = list(filter(None, arguments))
+        for each in given:
+            if each.space == OPAQUE:
+                raise Undecided
         first, *others = arguments
         try:
             if self.is_test:
                 return [given] if self.function(*given) else []
             if first and self.parts and None in others:
-                ways = [[first, *self.parts(first)[: len(others)]]]
-            else:
-                result = self.function(*others)
-                ways = [[each, *given[bool(first) :]] for each in (result if isinstance(result, list) else [result])]
+                parts = self.parts(first)[: len(others)]
+                fits = all(a is None or _equal(a, b) for a, b in zip(others, parts, strict=True))
+                return [[first, *parts]] if fits else []
+            result = self.function(*others)
         except (ValueError, ArithmeticError):
             return []
-        return [
-            way for way in ways if all(a is None or a is b or _equal(a, b) for a, b in zip(arguments, way, strict=True))
-        ]
+        results = result if isinstance(result, list) else [result]
+        if first:
+            return [given] if any(_equal(first, each) for each in results) else []
+        return [[each, *given] for each in results]
 
 
 def _equal(left: Value, right: Value) -> bool:

@@ -103,7 +103,7 @@ def parse_instant(text: str, space: str) -> Instant:
         raise ValueError(text)
     parts = match.groupdict()
     zone = parse_zone(parts.pop("zone") or "")
-    fields = Fields(**{name: _number(digits) for name, digits in parts.items()})  # type: ignore[arg-type]
+    fields = Fields(**{name: parse_decimal(digits) for name, digits in parts.items()})  # type: ignore[arg-type]
     if fields[3:] > (24, 0, 0):
         raise ValueError(text)
     if space == XSD.time:
@@ -127,12 +127,14 @@ def parse_duration(text: str, datatype: str) -> Duration:
     sign, *parts = match.groups()
     if any({XSD.yearMonthDuration: parts[2:], XSD.dayTimeDuration: parts[:2]}.get(datatype, ())):
         raise ValueError(text)
-    years, months, days, hours, minutes, seconds = (_number(sign + (digits or "0")) for digits in parts)
+    years, months, days, hours, minutes, seconds = (parse_decimal(sign + (digits or "0")) for digits in parts)
     return int(years * 12 + months), days * DAY + hours * 3600 + minutes * 60 + seconds
 
 
-def _number(digits: str) -> Seconds:
-    return Fraction(digits) if "." in digits else int(digits)
+def parse_decimal(digits: str) -> Seconds:
+    """Of a decimal numeral. This is quicker than `Fraction` is with a text."""
+    whole, _, part = digits.partition(".")
+    return Fraction(int(whole + part), 10 ** len(part)) if part else int(whole)
 
 
 def spell_instant(value: Instant, space: str) -> str:
@@ -170,6 +172,7 @@ def spell_duration(duration: Duration) -> str:
 
 def digits(number: Seconds) -> str:
     """A number that has a finite decimal expansion."""
-    places = number.denominator.bit_length()
-    whole, part = divmod(int(abs(number) * 10**places), 10**places)
-    return f"{'-' if number < 0 else ''}{whole}.{part:0{places}}".rstrip("0").rstrip(".")
+    numerator, denominator = number.as_integer_ratio()
+    places = denominator.bit_length()
+    whole, part = divmod(abs(numerator) * 10**places // denominator, 10**places)
+    return f"{'-' if numerator < 0 else ''}{whole}.{part:0{places}}".rstrip("0").rstrip(".")

@@ -90,7 +90,8 @@ def _match(pattern: str, lexical: str) -> re.Match[str]:
 
 
 def _integer(lexical: str, datatype: str) -> Value:
-    number, (least, greatest) = int(_match(r"[+-]?[0-9]+", lexical)[0]), INTEGERS[datatype]
+    digits = lexical if lexical.isascii() and lexical.isdigit() else _match(r"[+-]?[0-9]+", lexical)[0]
+    number, (least, greatest) = int(digits), INTEGERS[datatype]
     if not least <= number <= greatest:
         raise ValueError(lexical)
     return Value(NUMBER, number)  # equal to the Fraction, with the same hash
@@ -158,7 +159,7 @@ _PARSERS: dict[str, Callable[[str, str], Value]] = {
     **dict.fromkeys(
         DURATIONS, lambda lexical, kind: Value(DURATION, times.parse_duration(lexical.strip(_SPACE), kind))
     ),
-    XSD.decimal: lambda lexical, _: Value(NUMBER, Fraction(_match(_DECIMAL, lexical)[0])),
+    XSD.decimal: lambda lexical, _: Value(NUMBER, times.parse_decimal(_match(_DECIMAL, lexical)[0])),
     OWL.rational: lambda lexical, _: Value(NUMBER, Fraction(_match(r"[+-]?[0-9]+/[0-9]+", lexical)[0])),
     XSD.boolean: lambda lexical, _: Value(BOOLEAN, _match("true|false|1|0", lexical)[0] in ("true", "1")),
     XSD.hexBinary: lambda lexical, space: Value(space, bytes.fromhex(_match("[0-9A-Fa-f]*", lexical)[0])),
@@ -182,8 +183,8 @@ def spell(value: Value) -> str:
         return Literal(key[0], language=key[1]).term()
     if space == NUMBER:
         if key.denominator == 1:
-            return Literal(str(key), XSD.integer).term()
-        return (Literal(times.digits(key), XSD.decimal) if is_decimal(key) else Literal(str(key), OWL.rational)).term()
+            return f'"{key}"^^{XSD.integer}'
+        return f'"{times.digits(key)}"^^{XSD.decimal}' if is_decimal(key) else f'"{key}"^^{OWL.rational}'
     if space in _PACKING:
         text = repr(as_float(value)).upper().replace("NAN", "NaN")
     elif space in INSTANTS:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from graphscale.abstraction.grouping import NODES
 from graphscale.errors import GraphscaleError
-from graphscale.ontology.conditions import solutions
+from graphscale.ontology.conditions import Solver
 from graphscale.ontology.datatypes.arithmetic import TooLarge
 from graphscale.ontology.datatypes.built_ins import Undecided
 from graphscale.ontology.datatypes.values import Value, value_of
@@ -27,7 +27,7 @@ from graphscale.store.graph import TERMS, Graph
 
 
 class Relation(NamedTuple):
-    select: str
+    select: str  # a step, or a table
     variables: tuple[int, ...]
 
 
@@ -39,7 +39,7 @@ def joined(relations: Sequence[Relation]) -> str:
     """What follows FROM, for the natural join of these."""
     parts, seen = list[str](), set[int]()
     for select, variables in (each for group in linked(relations, lambda each: each.variables) for each in group):
-        source = f"({select}) r{len(parts)}"
+        source = select if select.isidentifier() else f"({select}) r{len(parts)}"
         if shared := sorted(seen.intersection(variables)):
             parts.append(f"JOIN {source} USING ({columns(shared)})")
         else:
@@ -76,6 +76,25 @@ class Matcher:
         apart = " AND ".join(f"v{x} <> v{y}" for x, y in join.different) or "TRUE"
         selects = (f"SELECT {needed} FROM {joined([*body, *solved])} WHERE {apart}" for body in bodies)
         return self._graph.engine.table(table, f"SELECT DISTINCT * FROM ({' UNION ALL '.join(selects)}) m")
+
+    def leap(self, join: Join, table: str) -> None:
+        """Add to the matches of a rule that reads its own head once all that it gives from them, in one step."""
+        if len(join.head) != 1 or join.same or join.different or join.calculations:
+            return
+        (head,), body = join.head, join.body
+        own = [each for each in body if each.number == head.number and len(each.ends) == len(head.ends)]
+        if len(own) != 1 or any(len(set(each.ends)) < len(each.ends) for each in (head, *own)):
+            return
+        others = [relation for each in body if each != own[0] and (relation := self._relation(each, fresh=False))]
+        pairs = list(zip(head.ends, own[0].ends, strict=True))
+        as_body = ", ".join(f"v{derived} AS v{read}" for derived, read in pairs)
+        self._graph.engine.recurse(
+            "leapt",
+            f"SELECT {as_body} FROM {table}",
+            f"SELECT {as_body} FROM {joined([Relation('leapt', own[0].ends), *others])}",
+        )
+        as_head = ", ".join(f"v{read} AS v{derived}" for derived, read in pairs)
+        self._graph.engine.table(table, f"SELECT {as_head}, 1 AS sure FROM leapt")
 
     def _relation(self, pattern: Pattern, fresh: bool) -> Relation | None:
         """None if it is known to be empty."""
@@ -132,24 +151,26 @@ def _solutions(
     conditions, refuted, inputs, outputs = calculation
     texts = [batch[f"text{n}"].to_pylist() for n in inputs.values()]
     value = {text: value_of(text) for text in set().union(*texts)}
-    found: list[tuple[int, int, list[Value]]] = []  # a row of the batch, whether it is sure, and the outputs
-    for row in range(len(batch)):
-        binding = {variable: value[column[row]] for variable, column in zip(inputs, texts, strict=True)}
+    solver = Solver(conditions, list(inputs), refuted)
+    places = [solver.places[variable] for variable in outputs]
+    found: list[tuple[int, int, list[Value]]] = []  # a row of the batch, whether it is sure, and the solution
+    for row, given in enumerate(zip(*texts, strict=True) if texts else [()]):
         try:
-            for solution in solutions(conditions, binding):
-                if not (refuted and list(solutions([refuted], solution))):
-                    found.append((row, 1, [solution[variable] for variable in outputs]))
+            found += [(row, 1, solution) for solution in solver(map(value.__getitem__, given))]
         except Undecided:
-            found.append((row, 0, [value_of('""')] * len(outputs)))
+            found.append((row, 0, [value_of('""')] * len(solver.places)))
         except TooLarge as cause:
             raise GraphscaleError(f"a rule makes {cause}, which is the limit. {rule}") from None
     rows = np.array([row for row, _, _ in found], np.int64)
     numbers = [np.array([sure for _, sure, _ in found], np.int64)]
     numbers += (to_numpy(batch[f"v{n}"])[rows] for n in inputs.values())
     described: list[pa.Array] = []
-    for place in range(len(outputs)):
+    for place in places:
         made = [values[place] for _, _, values in found]
-        known = {each: (literals.spell(each), " ".join(map(str, literals.atoms(each)))) for each in set(made)}
-        described += (strings([known[each][part] for each in made]) for part in (0, 1))
-        numbers.append(ids.of_array(described[-2]))
+        distinct: dict[Value, int] = {}
+        order = to_arrow(np.array([distinct.setdefault(each, len(distinct)) for each in made], np.int64))
+        spelt = strings(list(map(literals.spell, distinct)))
+        atoms = strings([" ".join(map(str, literals.atoms(each))) for each in distinct])
+        described += spelt.take(order), atoms.take(order)
+        numbers.append(ids.of_array(spelt)[to_numpy(order)])
     return pa.Table.from_arrays([*map(to_arrow, numbers), *described], schema=schema)

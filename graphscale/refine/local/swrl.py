@@ -24,6 +24,7 @@ MOST_VALUES = 1_000  # of one property for one individual
 MOST_REPEATS = 1_000  # passes that reach no further individual
 _MOST_IN_ALL = 10_000_000  # or ten for each asserted triple
 
+_PASSES_BEFORE_LEAP = 4
 _MAY_BE_SAME = "it matches individuals that are not known to differ, and telling whether they must needs case analysis"
 
 
@@ -32,7 +33,7 @@ class Swrl:
         self._state, self._facts = state, facts
         self._matcher = Matcher(state.graph, state.clauses, state.prover.literals, state.edges.fresh)
         self._recursive = [recursive_roles(join, state.clauses) for join in state.clauses.joins]
-        self._repeats = Counter[int]()
+        self._repeats, self._passes = Counter[int](), Counter[int]()  # by join; the passes are those that it matched in
         self._has_started = self._has_equated = False
 
     def apply(self) -> None:
@@ -66,6 +67,9 @@ class Swrl:
         edges, same, values = list[str](), list[str](), list[str]()
         for number, join in matched.items():
             table = f"matches_{number}"
+            self._passes[number] += 1
+            if self._passes[number] % _PASSES_BEFORE_LEAP == 0:
+                self._matcher.leap(join, table)
             sure = f"FROM {table} WHERE sure = 1"
             classes += ((atom, f"SELECT v{x} AS x {sure}") for atom, (x,) in join.memberships())
             edges += (f"SELECT v{x} AS x, {role} AS role, v{y} AS y {sure}" for role, (x, y) in join.edges())
@@ -76,7 +80,7 @@ class Swrl:
                     f"WHERE v{n} IN (SELECT v{n} {sure})"
                     for n in calculation.outputs.values()
                 )
-            if join.calculations:
+            if join.calculations and state.graph.engine.value(f"SELECT count(*) FROM {table} WHERE sure = 0"):
                 classes.append((join.doubt, f"SELECT v0 AS x FROM {table} WHERE sure = 0"))
         self._tell(classes)
         if same:
