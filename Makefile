@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test quick lint bench cassandra lock compiled system-packages
+.PHONY: demo test floors quick lint bench cassandra lock compiled system-packages
 
 demo: .venv/installed compiled
 	@$(BIN)/graphscale materialize examples/ontology.ttl examples/data.ttl --inferred-only
 
 test: lint compiled system-packages
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+floors:
+	PYTHON=$(PYTHON) sh .ci/floors $(ARGS)
 
 quick: lint compiled
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"

@@ -15,7 +15,6 @@ from graphscale.store.neo4j.address import PASSWORD, Address
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # else it prints the errors that it also raises
 
-_ROWS_A_FETCH = 10_000
 _PATIENCE = 10  # seconds, for the transactions of a killed run to end
 _FAILURES = (Neo4jError, DriverError, OSError)
 
@@ -72,7 +71,7 @@ class Connection:
         self._driver.close()
 
     def _session(self) -> neo4j.Session:
-        return self._driver.session(database=self.address.database, fetch_size=_ROWS_A_FETCH)
+        return self._driver.session(database=self.address.database)
 
     @contextmanager
     def _translated(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
@@ -18,7 +19,17 @@ from graphscale.store.neo4j.values import Values
 
 log = logging.getLogger(__name__)
 
-_ROWS_A_REPORT = 20_000
+# The driver takes ten times as long for a record as for a value in it, so each record holds a batch of nodes.
+_NODES_A_BATCH = 2000
+_BATCHES = "MATCH (n) WITH collect(n) AS nodes UNWIND range(0, size(nodes) - 1, $size) AS first"
+_NODES = f"{_BATCHES} RETURN [n IN nodes[first..first + $size] | [elementId(n), labels(n), properties(n)]]"
+_RELATIONSHIPS = f"""{_BATCHES} WITH nodes[first..first + $size] AS batch
+    CALL {{
+        WITH batch UNWIND batch AS a MATCH (a)-[r]->(b)
+        RETURN type(r) AS name, collect(elementId(a)) AS starts, collect(elementId(b)) AS ends,
+            coalesce(r.{MARK} = true, false) AS is_ours, collect(CASE WHEN r.{MARK} = true THEN elementId(r) END) AS ids
+    }}
+    RETURN starts, ends, name, ids"""
 
 
 def typing(connection: Connection, naming: Naming) -> Iterator[Triple]:
@@ -55,7 +66,7 @@ class Reading:
     def _of_nodes(self) -> Iterator[Triple]:
         classes, keys = (cache(partial(self._naming.term, kind)) for kind in (Kind.LABEL, Kind.KEY))
         literal, shared = self._values.literal, dict[frozenset[str], frozenset[str]]()
-        for node, labels, properties in self._rows("nodes", "(n)", "elementId(n), labels(n), properties(n)"):
+        for node, labels, properties in chain.from_iterable(row[0] for row in self._rows("nodes", "()", _NODES)):
             if not SETTINGS.isdisjoint(labels):
                 continue
             labels, term = self.found.take(node, labels, properties), None
@@ -86,22 +97,24 @@ class Reading:
                         self._unread[f"values of {key} are not read: RDF has no {type(value).__name__}"] += 1
 
     def _of_relationships(self) -> Iterator[Triple]:
-        terms, links, predicates = self._terms, self.found.inferred.links, cache(partial(self._naming.term, Kind.TYPE))
-        columns = f"elementId(a), type(r), elementId(b), CASE WHEN r.{MARK} THEN elementId(r) END"
-        for start, name, end, ours in self._rows("relationships", "(a)-[r]->(b)", columns):
+        terms, links, bare = self._terms, self.found.inferred.links, self.found.bare
+        for starts, ends, name, ours in self._rows("relationships", "()-->()", _RELATIONSHIPS):
             if ours:
-                if links.setdefault((start, name, end), ours) != ours:
-                    self.found.repeated_links.append(ours)
-            elif start in terms and end in terms:
-                if name.endswith(("SCO_RESTRICTION", "EQC_RESTRICTION")):
-                    self._unread["restrictions from n10s.onto.import are not read; give the ontology as a file"] += 1
-                if self.found.bare:
-                    self.found.bare.difference_update((start, end))
-                yield terms[start], predicates(name), terms[end]
+                for start, end, id in zip(starts, ends, ours, strict=True):
+                    if links.setdefault((start, name, end), id) != id:
+                        self.found.repeated_links.append(id)
+                continue
+            bare.difference_update(starts, ends)
+            if name.endswith(("SCO_RESTRICTION", "EQC_RESTRICTION")):
+                self._unread["restrictions of n10s.onto.import are not read; give the ontology as a file"] += len(ends)
+            predicate = self._naming.term(Kind.TYPE, name)
+            for start, end in zip(starts, ends, strict=True):
+                if start in terms and end in terms:
+                    yield terms[start], predicate, terms[end]
 
-    def _rows(self, what: str, pattern: str, columns: str) -> Iterator[tuple[Any, ...]]:
-        [(total,)] = self._connection.rows(f"MATCH {pattern} RETURN count(*)")
-        for done, row in enumerate(self._connection.rows(f"MATCH {pattern} RETURN {columns}")):
-            if not done % _ROWS_A_REPORT:
-                log.info("reading Neo4j: %s of %s %s", f"{done:,}", f"{total:,}", what, extra={"passing": True})
+    def _rows(self, what: str, pattern: str, query: str) -> Iterator[Any]:
+        done, [(total,)] = 0, self._connection.rows(f"MATCH {pattern} RETURN count(*)")
+        for row in self._connection.rows(query, size=_NODES_A_BATCH):
             yield row
+            done += len(row[0])
+            log.info("reading Neo4j: %s of %s %s", f"{done:,}", f"{total:,}", what, extra={"passing": True})
