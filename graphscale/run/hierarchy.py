@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 import pyarrow as pa
 
+from graphscale.beyond.budget import Budget
 from graphscale.ontology.axioms import Gap, Ontology, SubClassOf
 from graphscale.ontology.expressions import TOP, Datatype, Only, Property, conjuncts
 from graphscale.ontology.manchester import Manchester
@@ -20,7 +21,9 @@ from graphscale.refine.fixpoint import Fixpoint
 from graphscale.refine.propagate import stars_of_nominals
 from graphscale.refine.suppose import suppose
 from graphscale.report import Unhandled
-from graphscale.rules.clauses import Atom, Atoms, Clauses
+from graphscale.rules.cases import CaseClauses
+from graphscale.rules.clauses import THING, Atom, Atoms, Clauses
+from graphscale.rules.horn import NOT_HORN
 from graphscale.rules.normalise import extended
 from graphscale.store.graph import TRIPLES
 from graphscale.store.result import IMPLIED, VOCABULARY, Result
@@ -59,6 +62,7 @@ class Hierarchy:
         self.above = {atom: self._classifier.above(atom) for atom in asked + subjects}
         self.empty = {atom for atom, above in self.above.items() if not clauses.clashes.keys().isdisjoint(above)}
         self.open: set[Atom] = set()  # where the data may put more above
+        self._is_settled = False  # by cases
 
     @classmethod
     def of(cls, fixpoint: Fixpoint, seconds: float, only: Collection[str] | None = None) -> "Hierarchy":
@@ -73,6 +77,21 @@ class Hierarchy:
             log.info("classified %s classes, %.2f s", f"{len(self.names):,}", time.perf_counter() - start)
         return self
 
+    def reason_by_cases(self, fixpoint: Fixpoint, budget: Budget) -> None:
+        """Add what follows beyond the Horn rules, if they leave something that cases may settle."""
+        clauses = self.clauses
+        if not (isinstance(clauses, CaseClauses) and (self._choices() or self.open)):
+            return
+        from graphscale.beyond.subsumption import subsume
+
+        above = {atom: found for atom, found in self.above.items() if atom not in self.empty}
+        visible = {*self.names, *(clauses.classes.get(reaches(each), THING) for each in self._properties)}
+        more, empty, unsettled = subsume(fixpoint, clauses, above, visible, budget)
+        self.above |= {atom: above[atom].union(found) for atom, found in more.items()}
+        self.empty |= empty
+        self.open &= unsettled
+        self._is_settled = not unsettled
+
     def superclasses(self, term: str) -> set[str]:
         """Those that are written: not itself, and of an unsatisfiable class only owl:Nothing."""
         if (atom := self.clauses.classes.get(term)) not in self.above:
@@ -82,11 +101,19 @@ class Hierarchy:
     def _named(self, atoms: Atoms) -> set[Atom]:
         return self.names.keys() & atoms
 
-    def gaps(self) -> list[Gap]:
-        """What the Horn rules leave open."""
+    def _choices(self) -> list[Gap]:
+        """The gaps that call for cases: axioms that are not Horn, and choices among data values."""
         doubts = self.clauses.doubts
         met = {n for atom, above in self.above.items() if atom not in self.empty for n in doubts.keys() & above}
-        gaps = [*self.clauses.gaps, *(doubts[atom] for atom in sorted(met))]
+        return [
+            *(gap for gap in self.clauses.gaps if gap.reason.startswith(NOT_HORN)),
+            *map(doubts.__getitem__, sorted(met)),
+        ]
+
+    def gaps(self) -> list[Gap]:
+        """Why more may follow."""
+        gaps = [gap for gap in self.clauses.gaps if not gap.reason.startswith(NOT_HORN)]
+        gaps += () if self._is_settled else self._choices()
         if self.open:
             gaps.append(Gap(f"the place of {len(self.open):,} classes and properties in the hierarchy", _OUT_OF_TIME))
         return gaps
@@ -149,7 +176,9 @@ class Hierarchy:
             if axiom not in listed_already:
                 reason = f"the hierarchy may be incomplete: {reason}"
                 report["unhandled"].append(Unhandled(axiom=axiom, reason=reason, kept=list(map(render, kept))))
-        report["complete"] &= not gaps
+        if gaps:
+            report["complete"] = False
+            report["open"]["properties"] = sorted(PREDICATES.union(report["open"]["properties"]))
 
     def _subsumptions(self, result: Result) -> pa.Table:
         """Between satisfiable classes. There may be millions, so they are not made one by one."""

@@ -128,6 +128,8 @@ def _prove(
     else:
         result = _result(fixpoint, found, mark, nominals)
     hierarchy = Hierarchy.of(fixpoint, provers.seconds) if graph.provenance.hierarchy else None
+    if hierarchy:
+        hierarchy.reason_by_cases(fixpoint, Budget(None if provers.named else provers.timeout))
     if not result.report["complete"] and provers.name not in ("horn", "builtin"):
         from graphscale.beyond.reasoners import ask_reasoners
 

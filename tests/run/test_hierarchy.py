@@ -128,8 +128,32 @@ def test_gaps_count(tmp_path):
     odd = f""":A rdfs:subClassOf {value(":d", '"1"^^:odd')} . {some(":d", "xsd:int")} rdfs:subClassOf :B ."""
     for body in (union, odd):
         _, report = inferred(turtle(tmp_path / "in.ttl", body), hierarchy=True, prover="horn")
-        assert not report["complete"] and report["unhandled"]
+        assert not report["complete"] and report["unhandled"] and RDFS.subClassOf.n3() in report["open"]["properties"]
     assert inferred(turtle(tmp_path / "in.ttl", odd), prover="horn")[1]["complete"]
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (
+            ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :B rdfs:subClassOf :D . :C rdfs:subClassOf :D .",
+            ":A rdfs:subClassOf :D .",
+        ),
+        (
+            ":p rdfs:range [ owl:unionOf (:B :C) ] . :B rdfs:subClassOf :D . :C rdfs:subClassOf :D .",
+            ":p rdfs:range :D .",
+        ),
+        (
+            f":A rdfs:subClassOf {some(':p', '[ owl:unionOf (:B :C) ]')} . :p rdfs:range :D ."
+            ":D owl:disjointWith :B, :C .",
+            ":A rdfs:subClassOf owl:Nothing .",
+        ),
+        (":A owl:oneOf (:a :b) . :a a :B . :b a :B, :C .", ":A rdfs:subClassOf :B . :a a :A . :b a :A ."),
+    ],
+)
+def test_by_cases(tmp_path, body, expected):
+    found, report = inferred(turtle(tmp_path / "in.ttl", body), hierarchy=True, prover="builtin")
+    assert found == graph(expected) and report["complete"]
 
 
 def local(terms):
