@@ -57,7 +57,9 @@ class Dataset:
         names = self._names(within)
         if names is not None and self._named is not None:
             return self._work.values(Values((within.variable,), tuple((name,) for name in names)))
-        select = f"SELECT {self._work.constant(INFERRED_GRAPH)} AS g WHERE {self._result.report['inferred']} > 0"
+        # Under --only, the report counts just the inferred triples that are written.
+        has_any = self._result.report["inferred"] or self._work.engine.rows(f"{inferred(self._result)} LIMIT 1")
+        select = f"SELECT {self._work.constant(INFERRED_GRAPH)} AS g WHERE {bool(has_any)}"
         if self._has_quads:
             select += f" UNION SELECT g FROM {QUADS} WHERE g <> {DEFAULT_GRAPH}"
         return self._work.match(f"SELECT g FROM ({select}) q WHERE {self._among(names)}", {"g": within.variable})

@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from graphscale.errors import GraphscaleError
 from graphscale.query.sparql.algebra import Values, hidden, is_variable
@@ -19,6 +20,7 @@ from graphscale.store.result import VOCABULARY, Result
 
 LONGEST_LIST = 500
 _FEW_CELLS = 1 << 19
+_SPELT = pa.schema([("id", pa.int64()), ("text", pa.large_string())])
 _numbers = count()
 
 
@@ -126,28 +128,27 @@ class Workspace:
 
     def _looked_up(self, batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         """One pass over the dictionary serves all columns. It is a join, as a list of ids is several times slower."""
-        wanted = np.unique(np.concatenate([to_numpy(each) for batch in batches for each in batch.columns]))
-        found = _table_of({NO_TERM: "", **self._constants}).to_batches()
+        wanted = pc.unique(pa.chunked_array([each for batch in batches for each in batch.columns]))
+        self.engine.load(name := self.name(), pa.Table.from_arrays([wanted], ["id"]))
+        found = [_table_of({NO_TERM: "", **self._constants}).cast(_SPELT)]
         # Classes, properties and computed terms are found without the dictionary of the store.
         for sources in (self._sources + self._learnt, [f"SELECT id, text FROM {TERMS}"]):
-            missing = np.setdiff1d(wanted, np.concatenate([to_numpy(batch[0]) for batch in found]))
-            if len(missing):
-                self.engine.load(name := self.name(), pa.Table.from_arrays([to_arrow(missing)], ["id"]))
-                select = f"SELECT id, text FROM ({' UNION ALL '.join(sources)}) d SEMI JOIN {name} USING (id)"
-                found += self._fetched(select, len(missing))
-        ids = np.concatenate([to_numpy(batch[0]) for batch in found])
-        texts, order = pa.concat_arrays([batch[1].cast(pa.large_string()) for batch in found]), np.argsort(ids)
-        if not np.isin(wanted, ids).all():
+            select = f"SELECT id, text FROM ({' UNION ALL '.join(sources)}) d SEMI JOIN {name} USING (id)"
+            found += (table.cast(_SPELT) for table in self._fetched(select, len(wanted)))
+            ids, texts = (each.combine_chunks() for each in pa.concat_tables(found).columns)
+            if not pc.index_in(wanted, ids).null_count:
+                break
+        else:
             raise GraphscaleError("the store is damaged: its dictionary lacks a term of the answer")
         for batch in batches:
-            places = (order[np.searchsorted(ids, to_numpy(each), sorter=order)] for each in batch.columns)
-            yield pa.RecordBatch.from_arrays([texts.take(to_arrow(each)) for each in places], batch.column_names)
+            columns = [texts.take(pc.index_in(each, ids)) for each in batch.columns]
+            yield pa.RecordBatch.from_arrays(columns, batch.column_names)
 
-    def _fetched(self, select: str, rows: int) -> list[pa.RecordBatch]:
+    def _fetched(self, select: str, rows: int) -> list[pa.Table]:
         """For a few terms, setting up a stream would take longer than reading them."""
         if rows > LONGEST_LIST:
-            return list(self.engine.batches(select))
-        return list(_table_of(dict(self.engine.rows(select))).to_batches())
+            return [pa.Table.from_batches([batch]) for batch in self.engine.batches(select)]
+        return [_table_of(dict(self.engine.rows(select)))]
 
     def _dictionary(self) -> str:
         return " UNION ALL ".join([f"SELECT id, text FROM {TERMS}", *self._learnt])
