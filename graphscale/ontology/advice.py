@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from graphscale.ontology.axioms import Ontology, Usage
 from graphscale.ontology.built_ins import METACLASSES
+from graphscale.ontology.rdf_reading import is_membership
 from graphscale.ontology.schema import is_foreign
 from graphscale.rdf.terms import Names, Triple, is_iri, split_iri
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS, STANDARD_PREFIXES, TRIVIAL, is_reserved
@@ -41,6 +42,7 @@ def for_rdf_reading(schema: Collection[Triple], usage: Usage) -> Iterator[Triple
         gives[s].append(o)
         gives[o] += [s] if p != RDFS.subPropertyOf else []
     todo, used = [each.term for each in usage.properties], set()
+    todo += [RDFS.member] * any(map(is_membership, todo))
     while todo:
         used.add(term := todo.pop())
         todo += gives.pop(term, ())

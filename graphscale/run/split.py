@@ -42,7 +42,7 @@ def split(graph: Graph, triples: str = TRIPLES, terms: str = TERMS) -> Split:
     kinds = engine.rows(f"""
         SELECT p, CASE WHEN p = {ids(RDF.type)} THEN o ELSE 0 END AS class, o >= {LITERALS} AS data, count(*)
         FROM {triples} GROUP BY 1, 2, 3""")
-    text = names = graph.texts({id for p, cls, _, _ in kinds for id in (p, cls)}, terms)
+    text = graph.texts({id for p, cls, _, _ in kinds for id in (p, cls)}, terms)
     found, predicates, classes = Split(set(), Usage()), set(), set()
     for p, cls, data, count in kinds:
         if text[p] == RDF.type and is_schema_class(text[cls]):
@@ -55,10 +55,10 @@ def split(graph: Graph, triples: str = TRIPLES, terms: str = TERMS) -> Split:
             found.usage.properties[Property(text[p], data)] = count
     if predicates or classes:
         rows = _schema_rows(graph, triples, predicates, classes, set(map(ids, found.list_parts())))
-        text = graph.texts({id for row in rows for id in row}, terms)
+        text |= graph.texts({id for row in rows for id in row}, terms)
         found.schema.update((text[s], text[p], text[o]) for s, p, o in rows)
     if graph.provenance.semantics == "rdf":
-        _count_built_ins(found, [(names[p], names.get(cls, ""), data, count) for p, cls, data, count in kinds])
+        _count_built_ins(found, [(text[p], text.get(cls, ""), data, count) for p, cls, data, count in kinds])
     return found
 
 

@@ -64,6 +64,12 @@ CASES = {
         ":x a :D . :o a :B .",
     ),
     "a rule": (RULE + ":z :age 3 . :x :age 5 .", ":x :age -1 .", ":y :age -7 ."),
+    "a triangle in two colours": (
+        """:N rdfs:subClassOf [ owl:unionOf (:R :G) ] . :R owl:disjointWith :G . :e rdfs:domain :N .
+        :R rdfs:subClassOf [ owl:onProperty :e ; owl:allValuesFrom :G ] .
+        :G rdfs:subClassOf [ owl:onProperty :e ; owl:allValuesFrom :R ] . :u :e :v . :v :e :u .""",
+        ":a :e :b . :b :e :c . :c :e :a .",
+    ),
     "cases": (
         ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :D owl:disjointWith :B, :C . :z a :A .",
         *(":x a :A, :D .", ":y a :A, :D ."),
@@ -146,6 +152,9 @@ def test_additions_are_judged_together_with_what_was_set_aside(tmp_path, capsys)
     with graphscale.open(store) as kept, graphscale.materialize(first, second, keep_going=True) as whole:
         assert kept.report["clashes"] == whole.report["clashes"] and len(whole.report["clashes"]) == 2
         assert set(kept.to_graph().quads()) == set(whole.to_graph().quads())
+    assert execute(["explain", "x", "a", "C", "--store", str(store)]) == 0
+    assert "were set aside" in capsys.readouterr().out
+    assert execute(["view", "--store", str(store), "-o", str(tmp_path / "page.html")]) == 0
     # Without the axioms, the triples come back, in their graph.
     axioms = turtle(tmp_path / "c.ttl", ":B owl:disjointWith :A, :D .")
     with graphscale.materialize(store=store, without=axioms) as kb:

@@ -12,6 +12,7 @@ from tests.reference import checks
 from tests.reference.rl_rules import Collapse, by_owlrl, is_noise, parsed, random_graph
 from tests.services import shared
 from tests.support import EX, cli, facts, graph, inferred, turtle
+from tests.view.test_view import scene_in, view
 
 # The input, and all that is inferred.
 CASES = {
@@ -82,6 +83,13 @@ def test_what_is_inferred(tmp_path, case):
         assert kinds and "note" not in kinds
 
 
+@pytest.mark.parametrize("case", ["types are read", "equal classes", "a name for a literal"])
+def test_the_viewer(tmp_path, case):
+    graphscale.materialize(turtle(tmp_path / "a.ttl", CASES[case][0]), semantics="rdf", store=tmp_path / "kb").close()
+    assert view(tmp_path / "kb", tmp_path / "page.html") == 0
+    assert "x" in [individual["name"] for individual in scene_in(tmp_path / "page.html")["individuals"]]
+
+
 def test_a_store_remembers_its_reading(tmp_path):
     axioms = ":pref rdfs:subPropertyOf rdfs:label . :is rdfs:subPropertyOf rdf:type . :A rdfs:subClassOf :B ."
     parts = [
@@ -130,6 +138,7 @@ def test_an_explanation_has_only_what_was_asserted(tmp_path):
         (CASES["a domain of an annotation"][0], "rdfs:comment rdfs:domain ex:Noted"),
         (CASES["a type"][0], "ex:is rdfs:subPropertyOf rdf:type"),
         (CASES["a metaclass"][0], "ex:Mutual rdfs:subClassOf owl:SymmetricProperty"),
+        ("rdfs:member rdfs:range :A . :bag rdf:_1 :x .", "rdfs:member rdfs:range ex:A"),
         (":A owl:sameAs :B . :A rdfs:subClassOf :C . :x a :A .", "ex:A owl:sameAs ex:B"),
     ],
 )

@@ -27,6 +27,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Status:
     with open_with(shared.options_of(arguments)) as kb:
         if explanation := kb.explain(*fact):
             print(drawable(str(explanation), sys.stdout))
+        elif kb.report["clashes"]:
+            print(*fact, "is not derived from the input without the triples that were set aside")
         elif kb.report["complete"] or is_settled(kb._result, *find_fact(kb._result, *fact)):
             print(*fact, "does not hold: it does not follow from the input")
         else:
