@@ -86,7 +86,7 @@ ELK = Contender("ELK", _elk, "0.6.0. It reads the same N-Triples through the OWL
 ELK_ON_OWLXML = Contender(
     "ELK-owlxml",
     lambda inputs, folder: _elk([tableau.as_owlxml(inputs)], folder),
-    "ELK on the axioms as OWL/XML with short names, which is made beforehand, untimed, and which it reads sooner.",
+    "ELK on the axioms as OWL/XML with short names, which is made beforehand, untimed.",
 )
 KONCLUDE = Contender(
     "Konclude",

@@ -230,7 +230,7 @@ def test_agrees_with_the_chase_on_a_new_member(seed, tmp_path):
 
 
 def shared_ontologies():
-    for folder in ("corpus", "published"):
+    for folder in ("published", "corpus"):
         if (manifest := SHARED / folder / "manifest.tsv").exists():
             rows = csv.DictReader(manifest.read_text(encoding="utf-8").splitlines(), delimiter="\t")
             for number, row in enumerate(row for row in rows if row["verdict"] == "consistent"):
