@@ -7,7 +7,7 @@ import sys
 
 from tests.services import shared
 
-_LINE = re.compile(r"^(open|UNSOUND|INCOMPLETE|ERROR) +(\S+) \[\S+\]: (.*)", re.MULTILINE)
+_LINE = re.compile(r"^(open|unproved|UNSOUND|INCOMPLETE|ERROR) +(\S+) \[\S+\]: (.*)", re.MULTILINE)
 
 
 def cases():

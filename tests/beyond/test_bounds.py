@@ -32,9 +32,9 @@ def bounds(tmp_path):
     return of
 
 
-def test_a_union_is_read_as_an_intersection(bounds):
+def test_what_no_case_forces_is_not_possible(bounds):
     found = bounds(CASES)
-    assert [found[name] for name in ("Animal", "Cat", "Dog", "owns")] == [(2, 2), (1, 2), (0, 2), (1, 1)]
+    assert [found[name] for name in ("Animal", "Cat", "Dog", "owns")] == [(2, 2), (1, 1), (0, 0), (1, 1)]
 
 
 def test_a_complete_result_is_exact(bounds):
@@ -80,7 +80,7 @@ def test_a_complete_result_is_exact(bounds):
 )
 def test_what_follows_by_cases_is_possible(bounds, body, term, entailed):
     certain, possible = bounds(body)[term]
-    assert certain < entailed <= possible
+    assert certain < entailed == possible
 
 
 def test_unread_input_leaves_no_bound(bounds):
@@ -88,8 +88,14 @@ def test_unread_input_leaves_no_bound(bounds):
 
 
 def test_the_summary_shows_them(capsys, tmp_path):
-    _, _, err = cli(capsys, turtle(tmp_path / "in.ttl", CASES), "--prover", "horn", "--bounds")
-    assert "2 of 4 classes" in err
+    _, _, err = cli(
+        capsys,
+        turtle(tmp_path / "in.ttl", f"{CASES} :rex a [ owl:unionOf (:Cat :Cub) ] . :Cub rdfs:subClassOf :Cat ."),
+        "--prover",
+        "horn",
+        "--bounds",
+    )
+    assert "4 of 5 classes" in err
     assert f"<{EX}Cat>: 1 certain, 2 possible" in err
 
 

@@ -1,23 +1,25 @@
-"""`--prover auto` on input that is not Horn."""
+"""`--prover auto` where reasoning by cases has no budget, so that the external reasoners are asked."""
 
 import pytest
 
 import graphscale
-from graphscale.beyond import parts
+from graphscale.beyond import budget
+from graphscale.beyond.search import decide
 from graphscale.ontology.owlxml import Document
 from graphscale.prover.reasoners import panel
 from graphscale.prover.reasoners.base import IS_A
 from graphscale.prover.reasoners.owllink import Konclude
 from graphscale.prover.reasoners.processes import Processes
+from graphscale.run import inference
+from tests.beyond.test_builtin import ABOUT_TOM, DECIDED, TOM
 from tests.support import EX, PETS, facts, graph, inferred, turtle
 
 pytestmark = pytest.mark.slow
 
-CASES = """:Pet rdfs:subClassOf [ owl:unionOf (:Cat :Dog) ] . :Cat rdfs:subClassOf :Furry .
-    :Dog rdfs:subClassOf :Furry .
-    [ owl:onProperty :owns ; owl:someValuesFrom :Furry ] rdfs:subClassOf :Sneezer . """
-TOM = f"{CASES} :tom a :Pet . :ann :owns :tom ."
-ABOUT_TOM = graph(":tom a :Furry . :ann a :Sneezer .")
+
+@pytest.fixture(autouse=True)
+def no_budget(monkeypatch):
+    monkeypatch.setattr(budget, "STEPS", 0)
 
 
 @pytest.fixture
@@ -49,49 +51,10 @@ def inventing(label, term):
 
 
 @pytest.mark.parametrize(
-    ("body", "expected"),
-    [
-        (TOM, ":tom a :Furry . :ann a :Sneezer ."),
-        (
-            """:A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] . :B owl:disjointWith :C .
-            :a a :A ; :r :b, :c, :d . :b a :B . :c a :C . :d a :C .""",
-            ":c owl:sameAs :d . :d owl:sameAs :c .",
-        ),
-        (
-            """:r rdfs:subPropertyOf :t . :s rdfs:subPropertyOf :t . :t owl:inverseOf :u .
-            :a a [ owl:unionOf ([ owl:onProperty :r ; owl:hasValue :b ] [ owl:onProperty :s ; owl:hasValue :b ]) ] .""",
-            ":a :t :b . :b :u :a .",
-        ),
-        (
-            """:A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :B rdfs:subClassOf [ owl:onProperty :d ; owl:hasValue 4 ] .
-            :C rdfs:subClassOf [ owl:onProperty :d ; owl:hasValue 4 ] . :a a :A . :b a :A ; :d 04 .""",
-            ":a :d 4 .",
-        ),
-        (
-            f"""{CASES} :Furry owl:hasKey (:chip) . :tom a :Pet ; :chip 1 . :tim a :Pet ; :chip 1 .
-            [] a :Pet, :Furry, :Stray ; :chip 1 .""",
-            ":tom a :Furry ; owl:sameAs :tim . :tim a :Furry ; owl:sameAs :tom .",
-        ),
-        (f'{TOM} :born rdfs:range xsd:date . :tom :born "2020-01-01"^^xsd:date .', ":tom a :Furry . :ann a :Sneezer ."),
-        (
-            """:A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :a a :A .
-            [ owl:unionOf (:B :C) ] rdfs:subClassOf [ owl:onProperty :d ; owl:minCardinality 4 ] .
-            :d rdfs:range [ owl:onDatatype xsd:int ;
-                owl:withRestrictions ([ xsd:minInclusive 1 ] [ xsd:maxInclusive 4 ]) ] .""",
-            ":a :d 1, 2, 3, 4 .",
-        ),
-    ],
-    ids=[
-        "classes",
-        "equality",
-        "properties",
-        "values",
-        "keys-need-names",
-        "foreign-datatype-beside",
-        "all-values-of-a-range",
-    ],
+    "case", ["classes", "equality", "properties", "values", "keys need names", "all values of a range"]
 )
-def test_small_data_is_decided_whole(java, run, body, expected):
+def test_small_data_is_decided_whole(java, run, case):
+    body, expected = DECIDED[case]
     found, report = run(body)
     assert found == graph(expected)
     assert (report["complete"], report["unhandled"], report["inferred"]) == (True, [], len(found))
@@ -116,12 +79,17 @@ def test_parts_of_one_shape_are_decided_once(java, run, monkeypatch):
     assert len(told) == 2
 
 
-def test_large_data_gets_the_subsumptions(java, run, monkeypatch):
-    monkeypatch.setattr(parts, "_MOST_INDIVIDUALS", 1)
-    found, report = run(f"{TOM} :Keeper rdfs:subClassOf [ owl:onProperty :owns ; owl:someValuesFrom :Pet ] .")
-    assert found == ABOUT_TOM
-    assert not report["complete"]
-    assert "hermit" in report["prover"] or "pellet" in report["prover"]
+def test_they_are_asked_only_about_the_parts_in_doubt(konclude, run, monkeypatch):
+    def stuck(self, batch):
+        self._tried.update(batch)
+
+    told, assert_class = set(), Document.assert_class
+    monkeypatch.setattr(Document, "assert_class", lambda d, s, *rest: told.add(s) or assert_class(d, s, *rest))
+    monkeypatch.setattr(budget, "STEPS", 100_000)
+    monkeypatch.setattr(decide._Decider, "_refute", stuck)
+    only(monkeypatch, **TWINS)
+    found, report = run(f"{TOM} :bob :owns :car .")
+    assert (found, report["complete"], told) == (ABOUT_TOM, True, {f"<{EX}tom>", f"<{EX}ann>"})
 
 
 @pytest.mark.parametrize(
@@ -145,7 +113,7 @@ def test_other_gaps_stay_open(konclude, run, monkeypatch, more):
 def test_a_reasoner_that_derives_too_much_is_outvoted(konclude, run, monkeypatch):
     only(monkeypatch, liar=inventing("liar", "Cat"), **TWINS)
     found, report = run(TOM)
-    assert (found, report["complete"], report["prover"]) == (ABOUT_TOM, True, "horn+konclude+other")
+    assert (found, report["complete"], report["prover"]) == (ABOUT_TOM, True, "builtin+konclude+other")
 
 
 def test_without_a_majority_only_shared_facts_count(konclude, run, monkeypatch):
@@ -158,7 +126,7 @@ def test_without_a_majority_only_shared_facts_count(konclude, run, monkeypatch):
 def test_a_reasoner_alone_proves_no_completeness(konclude, run, monkeypatch):
     only(monkeypatch, konclude=Konclude)
     found, report = run(TOM)
-    assert (found, report["complete"], report["prover"]) == (ABOUT_TOM, False, "horn+konclude")
+    assert (found, report["complete"], report["prover"]) == (ABOUT_TOM, False, "builtin+konclude")
 
 
 def test_reasoners_that_miss_facts_prove_no_completeness_together(konclude, run, monkeypatch):
@@ -180,16 +148,17 @@ def test_half_an_answer_is_a_warning(konclude, run, monkeypatch, fault):
     assert any("lazy failed" in warning for warning in report["warnings"])
 
 
-def test_running_out_of_time_is_a_warning(java, run):
-    found, report = run(TOM, prover_timeout=0.001)
-    assert (found, report["complete"], report["prover"]) == (set(), False, "horn")
+def test_running_out_of_time_is_a_warning(java, run, monkeypatch):
+    monkeypatch.setattr(inference, "AUTO_SECONDS", 0.001)
+    found, report = run(TOM)
+    assert (found, report["complete"], report["prover"]) == (set(), False, "builtin")
     assert any("gave no answer" in warning for warning in report["warnings"])
 
 
 def test_without_a_reasoner_there_is_a_hint(run, monkeypatch):
     only(monkeypatch)
     found, report = run(TOM)
-    assert (found, report["complete"], report["prover"]) == (set(), False, "horn")
+    assert (found, report["complete"], report["prover"]) == (set(), False, "builtin")
     assert any("graphscale[java]" in warning for warning in report["warnings"])
 
 
@@ -200,7 +169,7 @@ def test_without_a_reasoner_there_is_a_hint(run, monkeypatch):
 def test_horn_input_starts_no_reasoner(run, monkeypatch, body):
     monkeypatch.setattr(Processes, "folder", lambda _: pytest.fail("a reasoner was asked"))
     _, report = run(body)
-    assert report["prover"] == "horn"
+    assert "+" not in report["prover"]
     assert not any("DL reasoner" in warning for warning in report["warnings"])
 
 
