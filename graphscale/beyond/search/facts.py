@@ -75,7 +75,8 @@ class News:
 
     @cached_property
     def equalities(self) -> list[Claim]:
-        if any(x.collapse and self._ground.has_families for x in self.given):
+        merged = (x for x in self.given if x.collapse and not x.is_many)
+        if any(self._ground.data.links or any(node.family is not None for node in x.nodes) for x in merged):
             self._blurred.add(None)
         groups = [nodes for x, nodes in self.given.items() if len(nodes) > 1 and not x.label.is_given]
         if groups and not self._ground.data.has_all_edges:

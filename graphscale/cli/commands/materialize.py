@@ -32,7 +32,7 @@ def declare(add: Callable[..., ArgumentParser]) -> None:
     option("--replace", action="store_true", help="replace the result that the store holds")
     shared.engine_options(command)
     option("--prover", default="auto", metavar="NAME", help=f"{', '.join(PROVERS)} (default: auto)")
-    option("--prover-timeout", type=float, metavar="SECONDS", help="the time that an external reasoner is given")
+    option("--prover-timeout", type=float, metavar="SECONDS", help="the time for reasoning beyond Horn")
     option("--bounds", action="store_true", help="also report how much an incomplete result may lack")
 
 
