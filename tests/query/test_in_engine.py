@@ -104,7 +104,8 @@ def test_rows_are_streamed_and_tables_freed(kb):
 def test_a_large_answer_is_spelt_as_a_small_one(kb, monkeypatch):
     query = "SELECT * { ?x :digit ?d OPTIONAL { ?x ?p :C } BIND(?d + 5 AS ?e) } ORDER BY DESC(?e) ?x"
     small = list(kb.query(query))
-    monkeypatch.setattr(workspace, "_FEW_CELLS", 0)
+    monkeypatch.setattr(workspace, "_CELLS_A_PASS", 0)
+    monkeypatch.setattr("graphscale.engine.duckdb._BATCH", 4096)
     assert list(kb.query(query)) == small and len(small) == SIZE
 
 

@@ -19,7 +19,7 @@ from graphscale.store.graph import TERMS, terms_table
 from graphscale.store.result import VOCABULARY, Result
 
 LONGEST_LIST = 500
-_FEW_CELLS = 1 << 19
+_CELLS_A_PASS = 1 << 19
 _SPELT = pa.schema([("id", pa.int64()), ("text", pa.large_string())])
 _numbers = count()
 
@@ -107,29 +107,24 @@ class Workspace:
 
     def texts(self, relation: Relation, variables: Sequence[str]) -> Iterator[pa.RecordBatch]:
         """The solutions in their order, with a column of N-Triples terms or "" for each of the variables."""
-        names = [f"c{n}" for n in range(len(variables))]
-        columns = [f"{filled(relation[variable])} AS {name}" for variable, name in zip(variables, names, strict=True)]
+        columns = listed(f"{filled(relation[variable])} AS c{n}" for n, variable in enumerate(variables))
         order = f"ORDER BY {relation.ordering()}" if relation.order else ""
-        held, rows = [], 0
-        for batch in self.engine.batches(f"SELECT {listed(columns)} FROM ({relation.select}) r {order}"):
+        held, rows, scratch = [], 0, self.name()
+        # Spelt a part at a time: a join with the dictionary for each column would not fit in a small memory limit.
+        for batch in self.engine.batches(f"SELECT {columns} FROM ({relation.select}) r {order}"):
             if not variables:
                 yield batch.select([])
                 continue
             held.append(batch)
-            if (rows := rows + len(batch)) * len(variables) > _FEW_CELLS:
-                break
-        else:
-            yield from self._looked_up(held) if rows else ()
-            return
-        # Too many to hold, so start again, and have the engine join each column with the dictionary.
-        keys = [column(variable) for variable, _ in relation.order]
-        select = self.spelt(f"SELECT {listed([*columns, *keys])} FROM ({relation.select}) r", names)
-        yield from self.engine.batches(f"SELECT {listed(f't{n}' for n in range(len(names)))} FROM ({select}) r {order}")
+            if (rows := rows + len(batch)) * len(variables) > _CELLS_A_PASS:
+                yield from self._looked_up(held, scratch)
+                held, rows = [], 0
+        yield from self._looked_up(held, scratch) if rows else ()
 
-    def _looked_up(self, batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def _looked_up(self, batches: list[pa.RecordBatch], name: str) -> Iterator[pa.RecordBatch]:
         """One pass over the dictionary serves all columns. It is a join, as a list of ids is several times slower."""
         wanted = pc.unique(pa.chunked_array([each for batch in batches for each in batch.columns]))
-        self.engine.load(name := self.name(), pa.Table.from_arrays([wanted], ["id"]))
+        self.engine.load(name, pa.Table.from_arrays([wanted], ["id"]))
         found = [_table_of({NO_TERM: "", **self._constants}).cast(_SPELT)]
         # Classes, properties and computed terms are found without the dictionary of the store.
         for sources in (self._sources + self._learnt, [f"SELECT id, text FROM {TERMS}"]):
