@@ -104,7 +104,17 @@ class _Promotion:
             # Equal names are made equivalent only so that the loop knows.
             asked_for = HIERARCHY if self._graph.provenance.hierarchy else self.built_ins.mentioned
             settle(result, {OWL.equivalentClass, OWL.equivalentProperty}.difference(asked_for))
+        self._widen_open(result)
         return result
+
+    def _widen_open(self, result: Result) -> None:
+        """If a triple that would be promoted may be missing, then so may any other."""
+        found, fed_back = result.report["open"], self.built_ins.predicates() | self._mixed
+        classes = result.classes if RDF.type in self.built_ins.read else METACLASSES
+        if not (fed_back.isdisjoint(found["properties"]) and classes.isdisjoint(found["classes"])):
+            terms = {text for (text,) in self._engine.rows(f"SELECT text FROM {VOCABULARY}")}
+            found["classes"] = sorted(result.classes.union(found["classes"]))
+            found["properties"] = sorted((terms - result.classes - {RDF.type}).union(found["properties"], self._mixed))
 
     def _has_aliases(self) -> bool:
         return self._engine.value(f"SELECT count(*) FROM {ALIASES}") > 0

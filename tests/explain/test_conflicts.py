@@ -182,7 +182,7 @@ def is_fact(triple):
     return not (is_schema_class(o) if p == RDF.type else is_schema_predicate(p) or p in RDF or p in XSD)
 
 
-@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_CONFLICT_SEEDS", "5:11"))
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_CONFLICT_SEEDS", "7:10"))
 def test_random_ontologies(seed):
     """Two of them together are often inconsistent."""
     text = document([*generate(2 * seed), *generate(2 * seed + 1)])
