@@ -300,3 +300,12 @@ def test_lubm_has_the_reference_counts(neo4j, kind):
     expected = read_expected(shared("benchmarks", "lubm-counts.tsv"), "lubm1")
     found = count_through_cypher(neo4j, UB, "" if kind == "plain" else "ns0__")
     assert {key: found.get(key, 0) for key in expected} == expected
+
+
+@thorough
+def test_on_spark(neo4j, spark_session, tmp_path):
+    neo4j.run("CREATE ({name: 'ann'})-[:owns]->(:Cat)")
+    graphscale.materialize(
+        turtle(tmp_path / "o.ttl", PETS), store=f"{neo4j.url}?vocabulary={EX}", engine=spark_session
+    ).close()
+    assert names(neo4j, "(n:CatOwner)<-[:ownedBy]-(:Animal)") == ["ann"]

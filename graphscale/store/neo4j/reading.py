@@ -54,7 +54,9 @@ class Reading:
         self.found, self._unread = Found(), Counter[str]()
 
     def node(self, term: str) -> str | None:
-        return self._nodes.get(f"_:{term[max(0, term.find(self._blank)) :]}" if is_blank(term) else term)
+        if (node := self._nodes.get(term)) or not is_blank(term):
+            return node
+        return self._nodes.get(f"_:{term[max(0, term.find(self._blank)) :]}")
 
     def warnings(self) -> list[str]:
         return [f"{count:,} {what}" for what, count in self._unread.items()]
