@@ -12,9 +12,11 @@ import pyoxigraph as ox
 import pytest
 
 import graphscale
+from graphscale.beyond import cases
 from graphscale.engine.spark import SparkEngine
 from graphscale.rdf import pieces
 from graphscale.rdf.sources import gather
+from tests.beyond.test_builtin import TOM
 from tests.services import SHARED, THOROUGH, shared
 from tests.support import EX, PETS, canonical, refusal, turtle, write
 
@@ -58,6 +60,16 @@ def cluster(spark_session, cassandra_node):
 def test_horn_suite(tmp_path, cluster, case):
     path = shared("corpus", "horn", case, "input.ttl")
     assert outcome(tmp_path, path, **cluster) == outcome(tmp_path, path)
+
+
+def test_reasoning_by_cases_on_a_summary_and_on_parts(tmp_path, spark_session, monkeypatch):
+    monkeypatch.setattr(cases, "FEW", 0)
+    body = f"{TOM} :A rdfs:subClassOf [ owl:onProperty :r ; owl:maxCardinality 2 ] . "
+    body += "".join(f":a{n} a :A ; :r :b{n}, :c{n}, :d{n} . :b{n} owl:differentFrom :c{n}, :d{n} . " for n in range(9))
+    path = turtle(tmp_path / "in.ttl", body)
+    report, triples = outcome(tmp_path, path, prover="builtin", engine=spark_session)
+    assert (report["complete"], report["inferred"]) == (True, 20)
+    assert triples == outcome(tmp_path, path, prover="builtin")[1]
 
 
 @pytest.mark.parametrize("names", BENCHMARKS, ids=str)
