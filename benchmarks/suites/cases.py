@@ -1,12 +1,13 @@
 """What it costs to prove a result complete by cases, on large data."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from subprocess import run
 
 from benchmarks import checks, data, targets
 from benchmarks.contenders import graphscale
-from benchmarks.model import Inputs, Row, Suite
+from benchmarks.model import Check, Inputs, Row, Suite
 from benchmarks.suites import uobm
 
 PUBLISHED = data.SHARED / "published"
@@ -24,7 +25,7 @@ def _cco() -> Inputs:
 
 
 _KONCLUDE = checks.all_of(COMPLETE, checks.counted(uobm.FOLDER / "uobm1-counts.tsv", "konclude"))
-_CASES = {
+_CASES: dict[str, tuple[Callable[[], Inputs], Check]] = {
     "uobm1": (partial(uobm.inputs, "uobm1"), _KONCLUDE),
     "uobm10": (partial(uobm.inputs, "uobm10"), COMPLETE),
     f"cco{_COPIES}": (_cco, COMPLETE),

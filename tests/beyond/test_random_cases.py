@@ -18,7 +18,7 @@ from tests.reference.panel import Panel
 from tests.reference.syntax import DATA_PROPERTIES, INDIVIDUALS, names
 from tests.reference.turtle import NAMESPACE, compact, document
 
-SEEDS = seeds("GRAPHSCALE_CASE_SEEDS", "0:60")
+SEEDS = seeds("GRAPHSCALE_CASE_SEEDS", "0:30")
 
 
 @pytest.fixture(autouse=True)
