@@ -9,7 +9,7 @@ import pytest
 
 import graphscale
 from graphscale.refine.local import swrl
-from tests.services import shared
+from tests.services import THOROUGH, shared
 from tests.support import EX, facts, graph, inferred, turtle, write
 
 HEADER = f"""Prefix: : <{EX}> Prefix: swrlb: <http://www.w3.org/2003/11/swrlb#>
@@ -114,16 +114,7 @@ def test_what_follows(tmp_path, case):
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("cluster")
-@pytest.mark.parametrize(
-    "case",
-    [
-        "a class along a long path",
-        "paths",
-        "a computed value that is also stored",
-        "counting to an end",
-        "different by class",
-    ],
-)
+@pytest.mark.parametrize("case", CASES if THOROUGH else ["counting to an end", "different by class"])
 def test_on_spark(tmp_path, spark_session, case):
     rules, rest, expected = CASES[case]
     found, report = inferred(*inputs(tmp_path, rules, rest), prover="horn", engine=spark_session)

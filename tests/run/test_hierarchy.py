@@ -234,7 +234,7 @@ def shared_ontologies():
         if (manifest := SHARED / folder / "manifest.tsv").exists():
             rows = csv.DictReader(manifest.read_text(encoding="utf-8").splitlines(), delimiter="\t")
             for number, row in enumerate(row for row in rows if row["verdict"] == "consistent"):
-                if THOROUGH or (number % 60 == 0 if folder == "corpus" else row["case"] == "generated/pizza"):
+                if THOROUGH or (number % 60 == 0 if folder == "corpus" else row["case"] == "generated/gist"):
                     yield pytest.param([manifest.parent / name for name in row["inputs"].split(",")], id=row["case"])
 
 
