@@ -12,7 +12,7 @@ from graphscale.beyond.parts import COPIES
 from graphscale.beyond.search.decide import Outcome, conflicts, decide
 from graphscale.beyond.search.ground import Caution
 from graphscale.beyond.search.labels import Labels
-from graphscale.beyond.slices import SAME_AS, TYPE, Fact, Slice
+from graphscale.beyond.slices import TYPE, Fact, Slice
 from graphscale.beyond.summary import COLOURS, MEMBERS, Summary
 from graphscale.beyond.tell import tell
 from graphscale.errors import InconsistentError
@@ -53,7 +53,7 @@ class Cases:
         self._fixpoint, self._state, self._labels, self._budget = fixpoint, fixpoint.state, labels, budget
         self._engine = fixpoint.state.graph.engine
         self.remainder: Remainder | None = None  # None if no model was found
-        self.has_told = self.ran_out = False
+        self.ran_out = False
 
     def run(self) -> None:
         """Raises `InconsistentError` if every case is contradictory."""
@@ -129,12 +129,15 @@ class Cases:
     def _decide_originals(self, size: int) -> bool:
         """Returns False if the data has too many kinds of part, or too large a one."""
         state, facts = self._state, self._fixpoint.facts
-        for _ in range(2 if size > FEW else 0):  # equalities that are told may take the blur off the roles
-            if (cut := originals.one_of_each_shape(state, facts)) is None:
-                return False
+        for in_full in (False, True, True) if size > FEW else ():
+            if (cut := originals.one_of_each_shape(state, facts, self._labels, in_full)) is None:
+                if not in_full:
+                    return False
+                break
             if len(cut.data.vertices) > size * _WORTH_IT:
                 break
-            if not self._decide_cut(cut, _SHARE if size <= originals.MOST_INDIVIDUALS else 1) or self._is_done():
+            has_news = self._decide_cut(cut, _SHARE if size <= originals.MOST_INDIVIDUALS or not in_full else 1)
+            if self._is_done() or (in_full and not has_news):
                 break
         if (
             not self._is_done()
@@ -145,13 +148,17 @@ class Cases:
         return True
 
     def _decide_cut(self, cut: Cut, share: float) -> bool:
-        """Returns whether it proved an equality."""
+        """Returns whether it proved a fact between individuals."""
         log.info("reasoning by cases on %s individuals and values", f"{len(cut.data.vertices):,}")
         outcome = self._decide(cut.data, self._budget.share(share))
         if outcome.is_refuted:
             self._blame(cut.data, None)
+        pairs = [(x, y) for x, predicate, y in outcome.proved if predicate != TYPE and isinstance(y, int)]
+        # What holds between a twin and its family holds between any two of the family, which only a later cut shows.
+        if cut.data.shows_pairs and any(cut.data.vertices[x].family != cut.data.vertices[y].family for x, y in pairs):
+            outcome.blurred.add(None)
         self._take(outcome, cut)
-        return any(fact.predicate == SAME_AS for fact in outcome.proved)
+        return bool(pairs)
 
     def _decide(self, data: Slice, budget: Budget, wanted: dict[Fact, None] | None = None) -> Outcome:
         outcome = decide(data, self._labels, budget, wanted)
@@ -169,9 +176,7 @@ class Cases:
             )
             self.remainder = min(filter(None, [remainder, self.remainder]), key=Remainder.size)
         if outcome.proved:
-            copied = {number for number, vertex in cut.data.vertices.items() if vertex.family is not None}
-            tell(self._fixpoint, outcome.proved, cut.members, copied)
-            self.has_told = True
+            tell(self._fixpoint, outcome.proved, cut.members, cut.data)
 
     def _count(self, outcome: Outcome, members: str) -> Counter[Atom]:
         if not (rows := [(x, atom) for x, p, atom in outcome.doubts if p == TYPE and isinstance(atom, int)]):

@@ -18,6 +18,7 @@ from graphscale.refine.state import State
 ITSELF = f"SELECT x AS original, x, 0 AS part FROM {NODES}"
 MOST_INDIVIDUALS = 30_000
 _MOST_EDGES = 500_000
+_BUSY, _MOST_BUSY = 100, 1000  # the edges that make an individual a hub, and how many such hubs there may be
 
 
 class Cut(NamedTuple):
@@ -53,37 +54,34 @@ def differences(state: State, facts: Facts) -> str | None:
 
 def whole(state: State, facts: Facts, labels: Labels) -> Cut | None:
     engine = state.graph.engine
-    idle = state.same.represented(facts.of(facts.idle_roles, everything=True), "s, r, o", "s", "o")
     edges = engine.rows(f"SELECT s, r, o FROM {EDGES} LIMIT {_MOST_EDGES}")
-    idle_edges = engine.rows(f"SELECT s, r, o FROM ({idle}) i LIMIT {_MOST_EDGES}")
     if len(edges) == _MOST_EDGES:
         return None
     different = differences(state, facts)
     nodes = ((x, star, None) for x, star in engine.rows(f"SELECT x, star FROM {NODES}"))
     data = _slice(state, nodes, edges, engine.rows(different) if different else [])
-    data.has_all_edges = len(idle_edges) < _MOST_EDGES
-    # The loop has read no values of these, so each spelling is a term of its own.
-    known = {vertex.value: x for x, vertex in data.vertices.items() if vertex.value is not None}
-    vertex_of = {}
-    for x, text in sorted(state.graph.texts({o for _, _, o in idle_edges if o >= LITERALS}).items()):
-        vertex_of[x] = known.setdefault(value := value_of(text), x)
-        if vertex_of[x] not in data.vertices:
-            atoms = frozenset(state.prover.literals.atoms(value))
-            data.vertices[x] = Vertex(labels.implied(atoms).atoms, value=value)
-    data.idle_edges = sorted((s, r, vertex_of.get(o, o)) for s, r, o in idle_edges)
+    _add_idle(state, labels, data, _idle(state, facts))
     return Cut(data, ITSELF)
 
 
-def one_of_each_shape(state: State, facts: Facts) -> Cut | None:
-    """Individuals that axioms name belong to no part, so that they do not join all parts into one."""
-    engine = state.graph.engine
-    engine.put("hubs", "x", ((x,) for x in mentioned(state).ids()))
-    links = f"SELECT s AS x, r AS role, o AS y FROM {EDGES}"
+def one_of_each_shape(state: State, facts: Facts, labels: Labels, in_full: bool) -> Cut | None:
+    """Individuals that axioms name, or that have many edges, belong to no part, so as not to join all into one.
+
+    Where models merge individuals, facts about properties can be decided only `in_full`: with all edges, and with two
+    parts of each shape.
+    """
+    engine, idle = state.graph.engine, _idle(state, facts)
+    links = f"SELECT s AS x, r AS role, o AS y FROM {EDGES}" + f" UNION ALL {idle}" * in_full
+    ends = f"SELECT x FROM ({links}) l WHERE y < {LITERALS} UNION ALL SELECT y FROM ({links}) l WHERE y < {LITERALS}"
+    busiest = engine.rows(f"""
+        SELECT x, count(*) FROM ({ends}) e GROUP BY x HAVING count(*) > {_BUSY}
+        ORDER BY 2 DESC, 1 LIMIT {_MOST_BUSY}""")
+    engine.put("hubs", "x", ((x,) for x in mentioned(state).ids().union(x for x, _ in busiest)))
     if different := differences(state, facts):
         links += f" UNION ALL SELECT x, {DIFFERENT}, y FROM ({different}) d"
     links += f" UNION ALL SELECT y, -9 - role, x FROM ({links}) l SEMI JOIN hubs USING (x)"
     members = f"SELECT x, star FROM {NODES} ANTI JOIN hubs USING (x) WHERE x < {LITERALS}"
-    if not find_copies(engine, members, links, MOST_INDIVIDUALS):
+    if not find_copies(engine, members, links, MOST_INDIVIDUALS, twice=in_full):
         return None
     size = engine.table(
         "kept",
@@ -92,20 +90,39 @@ def one_of_each_shape(state: State, facts: Facts) -> Cut | None:
     )
     if size > MOST_INDIVIDUALS:
         return None
-    inside = "{0} IN (SELECT x FROM kept)"
-    edges = engine.rows(f"""
-        SELECT s, r, o FROM {EDGES} WHERE {inside.format("s")} AND (o >= {LITERALS} OR {inside.format("o")})
-        LIMIT {_MOST_EDGES}""")
+    inside = f"s IN (SELECT x FROM kept) AND (o >= {LITERALS} OR o IN (SELECT x FROM kept))"
+    edges = engine.rows(f"SELECT s, r, o FROM {EDGES} WHERE {inside} LIMIT {_MOST_EDGES}")
     if len(edges) == _MOST_EDGES:
         return None
     engine.put("valued", "x", {(o,) for _, _, o in edges if o >= LITERALS})
     nodes = engine.rows(f"""
         SELECT x, star, CASE WHEN n > 1 THEN family END FROM kept JOIN {NODES} USING (x) UNION ALL
         SELECT x, star, NULL FROM valued JOIN {NODES} USING (x)""")
-    pairs = f"SELECT x, y FROM ({different}) d WHERE {inside.format('x')} AND {inside.format('y')}"
+    pairs = f"SELECT s, o FROM (SELECT x AS s, y AS o FROM ({different}) d) p WHERE {inside}"
     data = _slice(state, nodes, edges, engine.rows(pairs) if different else [])
-    data.has_all_edges = not facts.idle_roles
+    data.has_all_edges, data.shows_pairs = not facts.idle_roles, in_full
+    if in_full:
+        _add_idle(state, labels, data, f"SELECT s, r, o FROM ({idle}) i WHERE {inside}")
     return Cut(data, f"SELECT original, x, part FROM {COPIES} UNION ALL SELECT x, x, x FROM hubs")
+
+
+def _idle(state: State, facts: Facts) -> str:
+    edges = state.same.represented(facts.of(facts.idle_roles, everything=True), "s, r, o", "s", "o")
+    return f"SELECT s, r, o FROM ({edges}) i"
+
+
+def _add_idle(state: State, labels: Labels, data: Slice, select: str) -> None:
+    edges = state.graph.engine.rows(f"{select} LIMIT {_MOST_EDGES}")
+    data.has_all_edges = len(edges) < _MOST_EDGES
+    # The loop has read no values of these, so each spelling is a term of its own.
+    known = {vertex.value: x for x, vertex in data.vertices.items() if vertex.value is not None}
+    vertex_of = {}
+    for x, text in sorted(state.graph.texts({o for _, _, o in edges if o >= LITERALS}).items()):
+        vertex_of[x] = known.setdefault(value := value_of(text), x)
+        if vertex_of[x] not in data.vertices:
+            atoms = frozenset(state.prover.literals.atoms(value))
+            data.vertices[x] = Vertex(labels.implied(atoms).atoms, value=value)
+    data.idle_edges = sorted((s, r, vertex_of.get(o, o)) for s, r, o in edges)
 
 
 def _slice(

@@ -14,10 +14,11 @@ DIFFERENT = -2  # the role of owl:differentFrom
 _COLOURINGS = 3
 
 
-def find_copies(engine: Engine, members: str, links: str, most: int) -> bool:
+def find_copies(engine: Engine, members: str, links: str, most: int, twice: bool = False) -> bool:
     """Fill `COPIES` from steps that select (x, star) and (x, role, y). Returns False if a part has over `most` members.
 
-    An end of a link that is no member joins no parts, and is in a shape as itself.
+    An end of a link that is no member joins no parts, and is in a shape as itself. With `twice`, the first part of
+    a shape stands for itself alone, and the second for all others.
     """
     engine.table("members", members)
     engine.table("ties", f"SELECT x, role, y FROM ({links}) l SEMI JOIN members USING (x)")
@@ -29,7 +30,7 @@ def find_copies(engine: Engine, members: str, links: str, most: int) -> bool:
         "SELECT x, star, coalesce(representative, x) AS part, star AS colour FROM members LEFT JOIN joined USING (x)",
     )
     if is_small := engine.value("SELECT max(n) FROM (SELECT count(*) AS n FROM coloured GROUP BY part) sizes") <= most:
-        _match(engine, f"(SELECT x, role, y FROM ties UNION ALL SELECT y, -9 - role, x FROM ({inner}) i) ends")
+        _match(engine, f"(SELECT x, role, y FROM ties UNION ALL SELECT y, -9 - role, x FROM ({inner}) i) ends", twice)
     engine.drop("members", "ties", "joined", "coloured", "placed", "shapes")
     return is_small
 
@@ -39,7 +40,7 @@ def put_whole(engine: Engine, members: str) -> None:
     engine.table(COPIES, f"SELECT x AS original, x, 0 AS part FROM ({members}) m")
 
 
-def _match(engine: Engine, ends: str) -> None:
+def _match(engine: Engine, ends: str, twice: bool) -> None:
     for _ in range(_COLOURINGS):
         engine.table(
             "coloured",
@@ -61,6 +62,9 @@ def _match(engine: Engine, ends: str) -> None:
                     FROM ties JOIN placed s ON ties.x = s.x LEFT JOIN placed o ON y = o.x) facts
                 GROUP BY part) spelt""",
     )
+    if twice:
+        second = "min(CASE WHEN part <> first THEN part END) OVER (PARTITION BY first)"
+        engine.table("shapes", f"SELECT part, CASE WHEN part = first THEN part ELSE {second} END AS first FROM shapes")
     engine.table(
         COPIES,
         """SELECT original, x, part FROM placed JOIN shapes USING (part)

@@ -42,6 +42,7 @@ class Slice:
     nominals: dict[Atom, int] = field(default_factory=dict)
     names: dict[str, int] = field(default_factory=dict)  # the individuals that axioms name
     has_all_edges: bool = True
+    shows_pairs: bool = False  # each family has a single twin, so that facts between two copies can be seen
 
     # Edges that only some members have. A slice with such links gives models, and no proofs.
     links: list[tuple[int, Role, int, int]] = field(default_factory=list)  # each way, with the most that one has

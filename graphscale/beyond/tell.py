@@ -1,8 +1,8 @@
 """Tells the loop the facts about a slice, for every individual that its vertices stand for."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 
-from graphscale.beyond.slices import SAME_AS, TYPE, Fact
+from graphscale.beyond.slices import SAME_AS, TYPE, Fact, Slice
 from graphscale.ontology.datatypes.values import Value
 from graphscale.refine.fixpoint import Fixpoint
 
@@ -15,8 +15,8 @@ _AT_BOTH_ENDS = """
     WHERE within = 1"""
 
 
-def tell(fixpoint: Fixpoint, facts: Iterable[Fact], members: str, copied: Container[int]) -> None:
-    """Runs the loop on. `members` selects (original, x, part). A fact between `copied` vertices holds within a part."""
+def tell(fixpoint: Fixpoint, facts: Iterable[Fact], members: str, data: Slice) -> None:
+    """Runs the loop on. `members` selects (original, x, part). A fact within a family holds within each part."""
     state, engine = fixpoint.state, fixpoint.state.graph.engine
     classes, values, pairs, literals = [], [], [], set()
     for x, predicate, y in facts:
@@ -26,7 +26,8 @@ def tell(fixpoint: Fixpoint, facts: Iterable[Fact], members: str, copied: Contai
         elif predicate == TYPE:
             classes.append((x, state.abstraction.feature([y])))
         else:
-            pairs.append((x, predicate, y, x in copied and y in copied))
+            family = data.vertices[x].family
+            pairs.append((x, predicate, y, family is not None and family == data.vertices[y].family))
     if classes:
         engine.put("told_classes", "original, feature", classes)
         state.abstraction.tell(f"SELECT x, feature FROM told_classes JOIN ({members}) m USING (original)")

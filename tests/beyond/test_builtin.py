@@ -5,7 +5,7 @@ import logging
 import pytest
 
 import graphscale
-from graphscale.beyond import budget, cases
+from graphscale.beyond import budget, cases, originals
 from graphscale.cli.main import execute
 from graphscale.prover.reasoners.processes import Processes
 from tests.support import EX, PETS, cli, facts, graph, inferred, turtle
@@ -137,6 +137,13 @@ def test_parts_of_one_shape_are_decided_once(run, monkeypatch):
     assert found == graph("".join(f":c{n} owl:sameAs :d{n} . :d{n} owl:sameAs :c{n} . " for n in range(0, 1000, 2)))
     assert report["complete"]
     assert max(sizes) < 20
+
+
+def test_copies_that_each_choose_a_nominal_stay_apart(run, monkeypatch):
+    monkeypatch.setattr(originals, "whole", lambda *_: None)
+    body = ":Size rdfs:subClassOf [ owl:oneOf (:small :large) ] . :small :unit :cm . :large :unit :cm . "
+    found, report = run(body + "".join(f":shirt{n} :size :s{n} . :s{n} a :Size . " for n in range(200)))
+    assert (found, report["complete"]) == (graph("".join(f":s{n} :unit :cm . " for n in range(200))), True)
 
 
 def pigeons(holes):

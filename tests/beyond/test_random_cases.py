@@ -109,6 +109,7 @@ def test_the_ways_for_large_data_agree_with_the_whole(seed, way, tmp_path, monke
     monkeypatch.setattr(originals, "whole", lambda *_: None)
     if way == "parts":
         monkeypatch.setattr(cases, "_PASSES", 0)
+        monkeypatch.setattr(originals, "_BUSY", 3 if seed % 2 else 100)
     else:
         monkeypatch.setattr(originals, "one_of_each_shape", lambda *_: None)
         monkeypatch.setattr(cases, "_PASSES", 3)

@@ -42,7 +42,7 @@ class Panel:
                 yield reasoner, question.read(lines)
 
     def _lines(self, reasoner, axioms, question, work):
-        with suppress(OSError, RuntimeError, subprocess.SubprocessError):
+        with suppress(OSError, RuntimeError, SyntaxError, ValueError, subprocess.SubprocessError):
             if reasoner == "konclude":
                 signature = {"individuals": names(axioms, INDIVIDUALS), "properties": names(axioms, ROLES)}
                 signature["classes"] = [*names(axioms, CLASSES), *question.probes]

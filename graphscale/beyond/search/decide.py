@@ -108,7 +108,7 @@ class _Decider:
             return
         found += (*news.equalities, *news.edges)
         found = [claim for claim in found if self._is_wanted(claim)]
-        now = news.blurred
+        now = set[Role | None]() if ground.data.shows_pairs and ground.data.has_all_edges else news.blurred
 
         def hides(blurred: set[Role | None] | None, claim: Claim) -> bool:
             return blurred is None or (claim[1] != TYPE and (None in blurred or claim[1] in blurred))
@@ -118,6 +118,8 @@ class _Decider:
         self._blurred = now if before is None or None in before else before if None in now else before & now
 
     def _is_wanted(self, claim: Claim) -> bool:
+        if claim[1] == SAME_AS and claim[0] is claim[2] and self._ground.data.shows_pairs:
+            return False
         if claim[1] >= 0 and claim[1] not in self._ground.labels.reported_roles:
             return False
         return self._wanted is None or _fact(claim) in self._wanted
