@@ -3,7 +3,7 @@
 import sys
 
 if __name__ == "__main__":
-    import owlrl  # type: ignore[import-not-found]
+    import owlrl
     import rdflib
 
     graph = rdflib.Graph()
