@@ -11,11 +11,16 @@ from graphscale.beyond.budget import Budget, OutOfBudget
 from graphscale.beyond.builtin import labels_of
 from graphscale.beyond.search.formula import Literal
 from graphscale.beyond.search.ground import Ground, Node
+from graphscale.beyond.search.model import Element
 from graphscale.beyond.search.search import Found, Search
 from graphscale.beyond.slices import Slice
 from graphscale.refine.fixpoint import Fixpoint
 from graphscale.rules.cases import CaseClauses
 from graphscale.rules.clauses import THING, Atom, Atoms
+from graphscale.rules.roles import Role
+
+# For an atom whose members have a value along a data role: that role, and all that are known to lead to the value.
+Valued = Mapping[Atom, tuple[Role, frozenset[Role]]]
 
 
 class Subsumptions(NamedTuple):
@@ -25,7 +30,12 @@ class Subsumptions(NamedTuple):
 
 
 def subsume(
-    fixpoint: Fixpoint, clauses: CaseClauses, above: Mapping[Atom, Atoms], visible: Collection[Atom], budget: Budget
+    fixpoint: Fixpoint,
+    clauses: CaseClauses,
+    above: Mapping[Atom, Atoms],
+    visible: Collection[Atom],
+    valued: Valued,
+    budget: Budget,
 ) -> Subsumptions:
     """`clauses` extend those of a finished loop. `above` has what the Horn rules put above each satisfiable atom."""
     found = Subsumptions({atom: set() for atom in above}, set(), set(above))
@@ -41,7 +51,7 @@ def subsume(
     with suppress(OutOfBudget):
         ground = Ground(data, labels, budget)
         members = {atom: ground.suppose(labels.implied(atoms | {THING, atom})) for atom, atoms in above.items()}
-        _Classifier(Search(ground), members, frozenset(visible), found).run()
+        _Classifier(Search(ground), members, frozenset(visible), valued, found).run()
     return found
 
 
@@ -52,7 +62,10 @@ def _without_individuals(clauses: CaseClauses) -> CaseClauses:
 
 
 class _Classifier:
-    def __init__(self, search: Search, members: dict[Atom, Node], visible: Atoms, found: Subsumptions) -> None:
+    def __init__(
+        self, search: Search, members: dict[Atom, Node], visible: Atoms, valued: Valued, found: Subsumptions
+    ) -> None:
+        self._valued = valued
         self._search, self._members, self._visible, self._found = search, members, visible, found
         self._doubts: dict[Atom, set[Atom]] = {}  # of those that have been in a model
         self._stuck: set[Atom] = set()
@@ -104,9 +117,18 @@ class _Classifier:
             if element := answer.model.of.get(node := self._members[atom]):
                 self._found.more[atom] |= node.base.atoms & self._visible
                 now = set(element.label.atoms & self._visible) - self._found.more[atom]
-                self._narrow(atom, self._doubts.get(atom, now) & now)
+                if atom in self._valued and _may_have_more_roles(element, *self._valued[atom]):
+                    self._stuck.add(atom)  # a value cannot be marked, so this is not decided
+                else:
+                    self._narrow(atom, self._doubts.get(atom, now) & now)
 
     def _narrow(self, atom: Atom, doubts: set[Atom]) -> None:
         self._doubts[atom] = doubts
         if not doubts:
             self._found.open.remove(atom)
+
+
+def _may_have_more_roles(element: Element, role: Role, known: frozenset[Role]) -> bool:
+    """Whether in this model some further role leads to each of the element's values along a role."""
+    ways = [*element.near.values(), *(roles for roles, _, _ in element.copies)]
+    return all(roles - known for roles in ways if role in roles)

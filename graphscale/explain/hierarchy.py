@@ -8,7 +8,7 @@ from graphscale.rdf.vocabulary import OWL
 
 
 def justify(trials: Trials, goal: Triple) -> list[Premise] | None:
-    """In the order in which they apply. None if it takes facts about nominals too, or more than Horn rules."""
+    """In the order in which they apply. None if it takes facts about nominals too."""
     ends = [goal[0], goal[2]]
     live = set_off_by(ends, trials.axioms)
     module, _ = leading_to([*ends, OWL.sameAs, OWL.Nothing], [axiom for axiom in trials.axioms if axiom in live])

@@ -131,7 +131,9 @@ class Trials:
                     close_gaps(fixpoint, Budget(steps=_STEPS))
                 result = fixpoint.result()
                 if about:
-                    Hierarchy.of(fixpoint, math.inf, about).write(result, [])
+                    hierarchy = Hierarchy.of(fixpoint, math.inf, about)
+                    hierarchy.reason_by_cases(fixpoint, Budget(steps=_STEPS))
+                    hierarchy.write(result, [])
                 return result
         except InconsistentError:
             return None

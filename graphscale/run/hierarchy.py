@@ -86,7 +86,9 @@ class Hierarchy:
 
         above = {atom: found for atom, found in self.above.items() if atom not in self.empty}
         visible = {*self.names, *(clauses.classes.get(reaches(each), THING) for each in self._properties)}
-        more, empty, unsettled = subsume(fixpoint, clauses, above, visible, budget)
+        data = ((clauses.classes[subject_of(each)], clauses.roles.number(each)) for each in self._asked if each.data)
+        valued = {atom: (role, self._classifier.roles_to_value(atom, role)) for atom, role in data if atom in above}
+        more, empty, unsettled = subsume(fixpoint, clauses, above, visible, valued, budget)
         self.above |= {atom: above[atom].union(found) for atom, found in more.items()}
         self.empty |= empty
         self.open &= unsettled
