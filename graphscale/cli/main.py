@@ -74,7 +74,7 @@ def _run(arguments: Namespace, terminal: Terminal) -> int:
     try:
         return int(arguments.run(arguments, terminal))
     except InconsistentError as error:
-        terminal.contradiction(error)
+        terminal.contradiction(error, "keep_going" in arguments)
         shared.write_report(arguments, error.report)
         return Status.INCONSISTENT
 

@@ -68,11 +68,12 @@ class Terminal(logging.Handler):
             which = f", so {shown} may lack facts" if names else ""
             self._log.warning("the result may be incomplete; %s not fully handled%s", _count(count, "item"), which)
 
-    def contradiction(self, error: InconsistentError) -> None:
+    def contradiction(self, error: InconsistentError, can_keep_going: bool) -> None:
         self._log.error("%s", error.verdict())
         for line in str(error.explanation or "").splitlines():
             self._write(line)
-        self._write(error.advice("--keep-going"))
+        if can_keep_going:
+            self._write(error.advice("--keep-going"))
 
     def conflicts(self, report: Report, name: Callable[[str], str]) -> None:
         """One line for each axiom, however many individuals violate it."""

@@ -146,7 +146,7 @@ def test_errors(arguments, message, store, capsys):
     assert not out and message in err and err.count("\n") == 1
 
 
-@pytest.mark.parametrize("command", [["instances", "A"], ["types", "x"], ["query", "ASK {}"]])
+@pytest.mark.parametrize("command", [["instances", "A"], ["types", "x"], ["query", "ASK { ?x a ?c }"]])
 def test_an_incomplete_result_says_so(command, tmp_path, capsys):
     path = turtle(tmp_path / "in.ttl", ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :x a :A .")
     graphscale.materialize(path, store=tmp_path / "kb", prover="horn").close()
