@@ -86,12 +86,16 @@ def _named(result: Result, name: str) -> _Members:
     return _Members(f"SELECT star FROM {stars}", True, frozenset({term}))
 
 
+def _has_cases(result: Result) -> bool:
+    return "builtin" in result.report["prover"] and not result.checkpoint
+
+
 def _described(result: Result, node: Node) -> _Members:
     if node.kind in ("Class", "Unknown"):
         return _named(result, node.term)
     if node.kind in _SET_OPERATORS:
         parts = [_described(result, argument) for argument in node.arguments]
-        if node.kind == "ObjectUnionOf" and "builtin" in result.report["prover"] and not result.checkpoint:
+        if node.kind == "ObjectUnionOf" and _has_cases(result):
             log.warning("'or' finds the members of each alternative, and not those that must be in one or another")
         by_star = all(part.by_star for part in parts)
         selects = (f"({part.select if by_star else part.individuals()})" for part in parts)
@@ -107,7 +111,7 @@ def _described(result: Result, node: Node) -> _Members:
     inverted = role.kind == "ObjectInverseOf"
     name = (role.arguments[0] if inverted else role).term
     term, inner = find_property(result, name), _described(result, filler)
-    if reaches_unnamed(result, term, inverted):
+    if _has_cases(result) or reaches_unnamed(result, term, inverted):
         log.warning("'%s some' finds neighbours in the data only, and the ontology may imply others", name)
     here, there = "os" if inverted else "so"
     edges = f"SELECT {here} FROM ({facts(result, term)}) f WHERE {there} IN ({inner.individuals()})"

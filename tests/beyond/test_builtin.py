@@ -190,6 +190,13 @@ def test_a_malformed_restriction_opens_only_what_it_can_reach(run, more, classes
     assert {term[len(EX) + 1 : -1] for term in report["open"]["properties"]} == properties
 
 
+@pytest.mark.parametrize("expression", ["Cat or Dog", "owns some Cat"])
+def test_a_class_expression_warns_of_members_by_cases(tmp_path, caplog, expression):
+    with graphscale.materialize(turtle(tmp_path / "in.ttl", TOM)) as kb:
+        assert kb.instances(expression) == []
+    assert "' finds " in caplog.text
+
+
 def test_an_unread_import_opens_everything(run):
     found, report = run(f"{TOM} <urn:o> owl:imports <urn:absent> .")
     assert (found, len(report["open"]["classes"]), len(report["open"]["properties"])) == (ABOUT_TOM, 5, 2)
