@@ -1,6 +1,7 @@
 """Reasoning by cases on a finished loop: raises the lower bound with proofs, and lowers the upper one with models."""
 
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -98,9 +99,7 @@ class Cases:
         upper = self._decide(data, self._budget.share(_SHARE))
         # What holds in every model of the summary may still fail where the members of a colour choose differently.
         doubts, proved = dict.fromkeys(upper.proved + upper.doubts), []
-        doubtful = {
-            end for x, predicate, y in doubts for end in (x, y)[: 1 + (predicate != TYPE)] if isinstance(end, int)
-        }
+        doubtful = _vertices_of(doubts)
         if not upper.has_model:
             found = () if upper.ran_out else conflicts(data, self._labels, self._budget.share(_SHARE))
             doubtful = {colour for colours, _ in found for colour in colours} or set(data.vertices)
@@ -122,9 +121,7 @@ class Cases:
                     doubts.pop(fact, None)
         upper.proved, upper.doubts = proved, list(doubts)
         self._take(upper, Cut(data, MEMBERS))
-        if not upper.has_model:
-            return doubtful
-        return {end for x, predicate, y in doubts for end in (x, y)[: 1 + (predicate != TYPE)] if isinstance(end, int)}
+        return _vertices_of(doubts) if upper.has_model else doubtful
 
     def _decide_originals(self, size: int) -> bool:
         """Returns False if the data has too many kinds of part, or too large a one."""
@@ -192,3 +189,7 @@ class Cases:
         nodes = sorted(vertices if first is None else [first[vertex] for vertex in vertices if vertex in first])
         axiom = self._state.clauses.clashes[clashes[-1]] if clashes else _BY_CASES
         raise InconsistentError(self._fixpoint.report(Clash(axiom, *nodes[:8])))
+
+
+def _vertices_of(facts: Iterable[Fact]) -> set[int]:
+    return {end for x, predicate, y in facts for end in (x, y)[: 1 + (predicate != TYPE)] if isinstance(end, int)}

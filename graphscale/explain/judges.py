@@ -3,33 +3,28 @@
 import logging
 import math
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 from threading import get_ident
 from typing import NamedTuple
 
-from graphscale.engine import Engine
 from graphscale.errors import InconsistentError
-from graphscale.explain.trial import Goal, Premise, Trials, facts_in
-from graphscale.ontology.axioms import Axiom, Ontology, PropertyAtom, Rule, Usage
+from graphscale.explain.trial import MOST_FOR_SQLITE, Goal, Premise, Trials, facts_in, usage_of
+from graphscale.ontology.axioms import Axiom, Ontology, PropertyAtom, Rule
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.ontology.expressions import Property
 from graphscale.options import Options
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Triple, is_literal
-from graphscale.rdf.vocabulary import OWL, RDF
+from graphscale.rdf.vocabulary import OWL
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import State
 from graphscale.refine.survey import TolerantProver, survey
 from graphscale.rules.clauses import Clauses
 from graphscale.run.reasoning import entail
-from graphscale.store.graph import TERMS, TRIPLES, Graph, Provenance
+from graphscale.store.graph import Graph
 from graphscale.store.result import Result
-
-_MOST_FOR_SQLITE = 200  # facts
 
 
 class Violation(NamedTuple):
@@ -60,12 +55,6 @@ class Judge(Trials, ABC):
     def gives(self, premises: Iterable[Premise], goal: Goal) -> bool:
         return self.violation(facts_in(premises)) is not None
 
-    def _graph_of(self, triples: Collection[Triple], engine: Engine) -> Graph:
-        graph = Graph(engine, self._ids, len(triples), Provenance(semantics=self._semantics))
-        graph.put_terms(TERMS, list(set(chain.from_iterable(triples))))
-        engine.put(TRIPLES, "s, p, o", (tuple(map(self._ids, triple)) for triple in triples))
-        return graph
-
 
 class HornJudge(Judge):
     """Runs the loop alone, on clauses that are made once. A verdict takes milliseconds."""
@@ -78,7 +67,7 @@ class HornJudge(Judge):
 
     def violation(self, facts: Sequence[Triple]) -> Violation | None:
         if (key := frozenset(facts)) not in self._verdicts:
-            if len(facts) > _MOST_FOR_SQLITE:
+            if len(facts) > MOST_FOR_SQLITE:
                 self._verdicts.clear()
             self._verdicts[key] = self._violations(key)
         found = self._verdicts[key]
@@ -97,11 +86,8 @@ class HornJudge(Judge):
         return any(roles.property(sup) in read for sup in roles.supers(roles.number(Property(predicate, True))))
 
     def _violations(self, facts: Collection[Triple]) -> dict[object, Violation]:
-        graph = self._graph_of(facts, self._small if len(facts) <= _MOST_FOR_SQLITE else self._large)
-        usage = Usage(
-            Counter(o for _, p, o in facts if p == RDF.type),
-            Counter(Property(p, is_literal(o)) for _, p, o in facts if p != RDF.type),
-        )
+        graph = self._graph_of(facts)
+        usage = usage_of(facts)
         ontology = replace(self._ontology, classes=self._ontology.classes & usage.classes.keys(), annotated=set())
         # A prover remembers what it is told of the nominals.
         prover = TolerantProver(self._clauses) if self._clauses.nominals else self._prover

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
@@ -35,7 +35,7 @@ Goal = Triple | None  # None for a contradiction
 
 BOTTOM_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
 _STEPS = 100_000  # of reasoning by cases, in one trial
-_MOST_FOR_SQLITE = 200  # facts
+MOST_FOR_SQLITE = 200  # facts
 
 
 class OutOfTime(Exception):
@@ -99,6 +99,13 @@ class Trials:
         self._engines.append(DuckDBEngine())
         return self._engines[-1]
 
+    def _graph_of(self, triples: Collection[Triple], engine: Engine | None = None) -> Graph:
+        engine = engine or (self._small if len(triples) <= MOST_FOR_SQLITE else self._large)
+        graph = Graph(engine, self._ids, len(triples), Provenance(semantics=self._semantics))
+        graph.put_terms(TERMS, list(set(chain.from_iterable(triples))))
+        engine.put(TRIPLES, "s, p, o", (tuple(map(self._ids, triple)) for triple in triples))
+        return graph
+
     def _run(self, given: Iterable[Premise], about: Triple | None = None) -> Result | None:
         """None if the premises are inconsistent. A result lasts until the next run.
 
@@ -107,14 +114,7 @@ class Trials:
         self.check_time()
         premises = list(dict.fromkeys(given))
         facts = facts_in(premises)
-        engine = self._small if len(facts) <= _MOST_FOR_SQLITE else self._large
-        graph = Graph(engine, self._ids, len(facts), Provenance(semantics=self._semantics))
-        graph.put_terms(TERMS, list(set(chain.from_iterable(facts))))
-        graph.engine.put(TRIPLES, "s, p, o", (tuple(map(self._ids, fact)) for fact in facts))
-        usage = Usage(
-            Counter(o for _, p, o in facts if p == RDF.type),
-            Counter(Property(p, is_literal(o)) for _, p, o in facts if p != RDF.type),
-        )
+        graph, usage = self._graph_of(facts), usage_of(facts)
         properties = {each for each in usage.properties if each.term not in (OWL.sameAs, OWL.differentFrom)}
         ontology = Ontology(self.axioms_in(premises), classes=set(usage.classes), properties=properties)
         ontology.vocabulary = {*usage.classes, *(each.term for each in properties)}
@@ -137,6 +137,13 @@ class Trials:
                 return result
         except InconsistentError:
             return None
+
+
+def usage_of(facts: Collection[Triple]) -> Usage:
+    return Usage(
+        Counter(o for _, p, o in facts if p == RDF.type),
+        Counter(Property(p, is_literal(o)) for _, p, o in facts if p != RDF.type),
+    )
 
 
 def facts_in(premises: Iterable[Premise]) -> list[Triple]:

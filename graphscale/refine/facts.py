@@ -136,13 +136,7 @@ class Facts:
             engine.table(VALUES, f"SELECT {VALUES.columns} FROM {KNOWN_VALUES} SEMI JOIN needed ON id = o")
         if engine.table("new_terms", f"SELECT DISTINCT value AS id, text FROM {VALUES} WHERE value <> o"):
             state.graph.add_terms("new_terms")
-        engine.table("profiles", f"SELECT atoms, min(o) AS profile FROM {VALUES} GROUP BY atoms")
-        profiles = engine.rows("SELECT profile, atoms FROM profiles")
-        features = ((profile, state.abstraction.feature(map(int, atoms.split()))) for profile, atoms in profiles)
-        engine.put("profile_features", "profile, feature", features)
-        return [
-            f"SELECT value, feature FROM {VALUES} JOIN profiles USING (atoms) JOIN profile_features USING (profile)"
-        ]
+        return [state.edges.value_news(VALUES, "value")]
 
 
 def clear_values(engine: Engine) -> None:

@@ -31,7 +31,6 @@ class CaseClauses(Clauses):
         # By an atom of their body.
         self.disjunctions: dict[Atom, list[tuple[Atoms, tuple[Atom, ...]]]] = defaultdict(list)
         self.bounds: dict[Atom, list[Bound]] = defaultdict(list)  # above one
-        self.meanings: dict[Atom, Expression] = {}  # of the alternatives
 
     def choose(self, body: Body, heads: list[Atom]) -> None:
         atoms = frozenset(body) - {THING} or frozenset({THING})
@@ -53,7 +52,7 @@ class _CaseNormaliser(Normaliser):
 
     def __init__(self, clauses: CaseClauses) -> None:
         super().__init__(clauses)
-        self.alternative, self.decided = cache(self._alternative), cache(self._decided)
+        self.alternative, self.decided = cache(self.implying), cache(self._decided)
 
     def statement(self, statement: Statement) -> None:
         super().statement(statement)
@@ -94,12 +93,7 @@ class _CaseNormaliser(Normaliser):
             others = (self.body(nnf(other, negated=True)) for other in heads if other != head)
             self.clauses.imply((*body, *others), self.alternative(head))
 
-    def _alternative(self, expression: Expression) -> Atom:
-        self.clauses.meanings[atom := self.implying(expression)] = expression
-        return atom
-
     def _decided(self, expression: Expression) -> None:
         """Make the expression's atom hold wherever the expression does: ⊤ ⊑ atom ⊔ ¬expression."""
         if not horn.is_body(expression):
-            self.clauses.meanings[atom := self.body(expression)] = expression
-            self.clauses.choose((), [atom, self.alternative(nnf(expression, negated=True))])
+            self.clauses.choose((), [self.body(expression), self.alternative(nnf(expression, negated=True))])
