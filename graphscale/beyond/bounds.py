@@ -11,7 +11,7 @@ from graphscale.refine.fixpoint import Fixpoint
 from graphscale.refine.verdict import open_names
 from graphscale.report import Bound, Bounds
 from graphscale.store.graph import ASSERTED, TRIPLES, Graph
-from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, STAR_SIZES, TABLES, Result
+from graphscale.store.result import ALIASES, INDIVIDUALS, SHARED, STAR_CLASSES, STAR_SIZES, TABLES, Result
 
 log = logging.getLogger(__name__)
 
@@ -21,14 +21,13 @@ _Counts = Counter[tuple[bool, int]]  # by whether the term is a class, and its i
 def add_bounds(result: Result, fixpoint: Fixpoint, by_cases: Callable[[], Fixpoint] | None) -> None:
     """For a result that has had no reasoning by cases, `by_cases` runs the loop again with it."""
     graph, report = result.graph, result.report
-    certain = proved = _count(graph)
+    certain = proved = _count(result)
     is_bounded = True
     if by_cases and not report["complete"]:
         log.info("finding the upper bound")
         with _result_set_aside(graph):
             try:
-                (fixpoint := by_cases()).result()
-                proved = _count(graph)
+                proved = _count((fixpoint := by_cases()).result())
             except InconsistentError as error:
                 is_bounded = False
                 report["warnings"].append(f"there is no upper bound, because reasoning by cases finds it {error}")
@@ -60,16 +59,16 @@ def _result_set_aside(graph: Graph) -> Iterator[None]:
             engine.drop(f"certain_{table}")
 
 
-def _count(graph: Graph) -> _Counts:
-    """The asserted and inferred facts of the result in the engine, without expanding them."""
-    engine, same_as = graph.engine, graph.ids(OWL.sameAs)
+def _count(result: Result) -> _Counts:
+    """The asserted and inferred facts, without expanding equal names."""
+    engine, same_as = result.graph.engine, result.graph.ids(OWL.sameAs)
     sizes = f"(SELECT representative, count(*) AS n FROM {ALIASES} GROUP BY representative)"
     members = engine.rows(
         f"SELECT class, sum(members) FROM {STAR_CLASSES} JOIN {STAR_SIZES} USING (star) GROUP BY class"
     )
     assertions = engine.rows(f"""
         SELECT p, sum(n) FROM (
-            SELECT p, 1 AS n FROM {IMPLIED} UNION ALL
+            SELECT p, 1 AS n FROM ({result.implied.select()}) i UNION ALL
             SELECT p, 1 FROM {TRIPLES} SEMI JOIN {INDIVIDUALS} ON s = x
             WHERE p <> {same_as} AND s NOT IN (SELECT x FROM {ALIASES}) AND o NOT IN (SELECT x FROM {ALIASES}) UNION ALL
             SELECT p, coalesce(a.n, 1) * coalesce(b.n, 1) FROM {SHARED}

@@ -21,7 +21,7 @@ from graphscale.refine.facts import Facts
 from graphscale.refine.representatives import SAME
 from graphscale.refine.state import State
 from graphscale.rules.clauses import THING
-from graphscale.store.result import IMPLIED, SHARED
+from graphscale.store.result import SHARED, Result
 
 ORIGINALS = Table("originals", "x, star")  # the individuals that the reasoners are told
 LINKS = Table("links", "x, role, y")  # their asserted properties; y may be a literal, or ANY_VALUE
@@ -40,7 +40,7 @@ _MOST_VALUES = 2_000
 _Finding = tuple[int, str | Property, int | Value | None]
 
 
-def find_originals(state: State, facts: Facts, ontology: DLOntology, doubtful: list[int]) -> bool:
+def find_originals(state: State, facts: Facts, result: Result, ontology: DLOntology, doubtful: list[int]) -> bool:
     """Fill the tables, with the parts of the `doubtful` if there are any. Returns whether a reasoner can hold them."""
     engine, members = state.graph.engine, f"SELECT x, star FROM {NODES} WHERE x < {UNNAMED}"
     if ontology.is_global and engine.value(f"SELECT count(*) FROM ({members}) m") > _MOST_INDIVIDUALS:
@@ -56,7 +56,7 @@ def find_originals(state: State, facts: Facts, ontology: DLOntology, doubtful: l
         counterparts = f"SELECT original AS x FROM {COPIES} SEMI JOIN doubtful USING (x)"
         asked = f"part IN (SELECT part FROM {COPIES} SEMI JOIN ({counterparts}) c USING (x))"
     originals = f"SELECT x, star FROM {COPIES} JOIN {NODES} USING (x) WHERE x = original AND {asked}"
-    inferred = f"SELECT s AS x, p, o FROM {IMPLIED} UNION ALL SELECT s, p, o FROM {SHARED}"
+    inferred = f"SELECT s AS x, p, o FROM ({result.implied.select()}) i UNION ALL SELECT s, p, o FROM {SHARED}"
     return (
         engine.table(ORIGINALS, originals) <= _MOST_INDIVIDUALS
         and engine.table(LINKS, f"SELECT x, role, y FROM {LINKS} SEMI JOIN {ORIGINALS} USING (x)") <= _MOST_LINKS

@@ -33,7 +33,7 @@ def ask_reasoners(fixpoint: Fixpoint, result: Result, named: str | None, seconds
         result.report["warnings"] += [] if is_horn else [_HINT]
         return result
     try:
-        if not find_originals(state, fixpoint.facts, ontology, settlement.individuals):
+        if not find_originals(state, fixpoint.facts, result, ontology, settlement.individuals):
             return result
         question = Question(state, ontology)
         if is_horn and not question.is_whole:

@@ -6,7 +6,7 @@ from graphscale.rdf.terms import Triple, is_literal
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import open_among
 from graphscale.store.graph import TERMS, TRIPLES
-from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, Result
+from graphscale.store.result import ALIASES, INDIVIDUALS, SHARED, STAR_CLASSES, Result
 
 
 def is_asserted(result: Result, fact: Triple) -> bool:
@@ -34,7 +34,8 @@ def holds(result: Result, fact: Triple) -> bool:
     if fact[1] == OWL.sameAs:
         return bool(one == other)
     objects = f"""(
-        SELECT o FROM {TRIPLES} WHERE p = {p} AND s = {s} UNION ALL SELECT o FROM {IMPLIED} WHERE p = {p} AND s = {s}
+        SELECT o FROM {TRIPLES} WHERE p = {p} AND s = {s}
+        UNION ALL SELECT o FROM ({result.implied.select(p)}) i WHERE s = {s}
         UNION ALL SELECT o FROM {SHARED} WHERE p = {p} AND s = {one}) objects"""
     if not is_literal(fact[2]):
         return bool(engine.rows(f"SELECT o FROM {objects} WHERE o IN ({o}, {other})"))

@@ -20,7 +20,7 @@ from graphscale.store.base import Store
 from graphscale.store.locate import locate
 from graphscale.store.result import Result
 
-_CONCLUSIONS = ("individuals", "star_classes", "aliases", "shared", "implied")
+_CONCLUSIONS = ("individuals", "star_classes", "aliases", "shared", "implied", "supers", "clique_members")
 
 
 class Effort(TypedDict):

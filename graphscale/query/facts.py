@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.store.graph import TRIPLES
-from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, Result
+from graphscale.store.result import ALIASES, INDIVIDUALS, SHARED, STAR_CLASSES, Result
 
 
 def facts(result: Result, predicate: str | None = None) -> str:
@@ -36,7 +36,7 @@ def _members(result: Result) -> str:
 
 def _implied(result: Result, predicate: str | None) -> Iterator[str]:
     where = having(result, predicate)
-    yield f"SELECT s, p, o FROM {IMPLIED} {where}"
+    yield result.implied.select(result.graph.ids(predicate) if predicate else None)
     if result.expansion:
         expanded = f"""
             SELECT coalesce(a.x, s) AS s, p, coalesce(b.x, o) AS o FROM {SHARED}

@@ -20,7 +20,8 @@ from graphscale.run.checkpoint import split_of
 from graphscale.run.hierarchy import Hierarchy
 from graphscale.run.split import split
 from graphscale.store.graph import TRIPLES
-from graphscale.store.result import IMPLIED, INDIVIDUALS, STAR_CLASSES, Result
+from graphscale.store.implied import IMPLIED
+from graphscale.store.result import INDIVIDUALS, STAR_CLASSES, Result
 
 log = logging.getLogger(__name__)
 

@@ -26,7 +26,8 @@ from graphscale.rules.clauses import THING, Atom, Atoms, Clauses
 from graphscale.rules.horn import NOT_HORN
 from graphscale.rules.normalise import extended
 from graphscale.store.graph import TRIPLES
-from graphscale.store.result import IMPLIED, VOCABULARY, Result
+from graphscale.store.implied import IMPLIED
+from graphscale.store.result import VOCABULARY, Result
 
 log = logging.getLogger(__name__)
 

@@ -21,10 +21,11 @@ from graphscale.rdf.ids import LITERALS, Ids
 from graphscale.rdf.terms import is_iri
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 from graphscale.run.inference import infer
-from graphscale.run.settling import PROMOTED, STAND_INS, settle
+from graphscale.run.settling import PROMOTED, STAND_INS, settle, spell_out
 from graphscale.run.split import Split, split
 from graphscale.store.graph import TERMS, TRIPLES, Graph
-from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, VOCABULARY, Result
+from graphscale.store.implied import IMPLIED
+from graphscale.store.result import ALIASES, INDIVIDUALS, SHARED, STAR_CLASSES, VOCABULARY, Result
 
 log = logging.getLogger(__name__)
 
@@ -97,10 +98,12 @@ class _Promotion:
             self._engine.delete(TERMS, ["id"], f"SELECT id FROM {STAND_INS}")
 
     def finish(self, result: Result) -> Result:
+        if unsettled := self._promoted or self._has_aliases():
+            spell_out(result)
         self.withdraw()
         if self._promoted or self.built_ins.predicates():
             result.checkpoint = None
-        if self._promoted or self._has_aliases():
+        if unsettled:
             # Equal names are made equivalent only so that the loop knows.
             asked_for = HIERARCHY if self._graph.provenance.hierarchy else self.built_ins.mentioned
             settle(result, {OWL.equivalentClass, OWL.equivalentProperty}.difference(asked_for))

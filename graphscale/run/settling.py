@@ -8,12 +8,29 @@ from graphscale.ontology.built_ins import REFLEXIVE
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 from graphscale.refine.representatives import renamed
 from graphscale.store.graph import TERMS, TRIPLES
-from graphscale.store.result import ALIASES, IMPLIED, INDIVIDUALS, SHARED, STAR_CLASSES, STAR_SIZES, VOCABULARY, Result
+from graphscale.store.implied import CLIQUE_MEMBERS, IMPLIED, SUPERS
+from graphscale.store.result import (
+    ALIASES,
+    HAS_ALIAS,
+    INDIVIDUALS,
+    SHARED,
+    STAR_CLASSES,
+    STAR_SIZES,
+    VOCABULARY,
+    Result,
+)
 
 PROMOTED = Table("promoted", "s, p, o", ("run.promotion",))  # derived, and read as if asserted
 STAND_INS = Table("stand_ins", "literal, id", ("run.promotion",))  # the individual that stands in for a literal
 
-_HAS_ALIAS = f"(s IN (SELECT x FROM {ALIASES}) OR o IN (SELECT x FROM {ALIASES}))"
+
+def spell_out(result: Result) -> None:
+    """Give each inferred property assertion a row, since those that it follows from may go."""
+    engine = result.graph.engine
+    engine.table(IMPLIED, result.implied.select())
+    for table in (SUPERS, CLIQUE_MEMBERS):
+        engine.put(table, table.columns, [])
+    del result.implied
 
 
 def settle(result: Result, hidden: Collection[str]) -> None:
@@ -37,7 +54,7 @@ def settle(result: Result, hidden: Collection[str]) -> None:
 
     promoted = f"SELECT s, p, o FROM {PROMOTED} WHERE NOT {among('p', map(ids, hidden))}"
     derived = f"SELECT s, p, o FROM {IMPLIED} UNION ALL {promoted}"
-    with_alias = f"SELECT s, p, o FROM ({derived} UNION ALL SELECT s, p, o FROM {TRIPLES}) t WHERE {_HAS_ALIAS}"
+    with_alias = f"SELECT s, p, o FROM ({derived} UNION ALL SELECT s, p, o FROM {TRIPLES}) t WHERE {HAS_ALIAS}"
     shared = f"SELECT s, p, o FROM {SHARED} UNION ALL {renamed(with_alias, 's, p, o', 'so', ALIASES)}"
     engine.table("sharing", worth_keeping(shared))
     # Between two names of one class, rdfs:subClassOf is news. Between a name and itself it is not.
@@ -46,7 +63,7 @@ def settle(result: Result, hidden: Collection[str]) -> None:
     between_names = f"""
         SELECT a.x AS s, p, b.x AS o FROM (SELECT s AS representative, p FROM sharing WHERE {loop}) l
         JOIN {ALIASES} a USING (representative) JOIN {ALIASES} b USING (representative) WHERE a.x <> b.x"""
-    alone = worth_keeping(f"SELECT s, p, o FROM ({derived}) d WHERE NOT {_HAS_ALIAS} AND NOT {loop}")
+    alone = worth_keeping(f"SELECT s, p, o FROM ({derived}) d WHERE NOT {HAS_ALIAS} AND NOT {loop}")
     if has_stand_ins:
         alone += f" AND s NOT IN (SELECT id FROM {STAND_INS}) AND o NOT IN (SELECT id FROM {STAND_INS})"
     engine.table(

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import pyarrow as pa
@@ -14,20 +15,17 @@ from graphscale.rdf.ids import Ids
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.report import Report
 from graphscale.store.graph import DEFAULT_GRAPH, QUADS, SET_ASIDE, TERMS, TRIPLES, Graph, Provenance
+from graphscale.store.implied import CLIQUE_MEMBERS, IMPLIED, SUPERS, Implied
 
-_WRITERS = (
-    "refine.compress",
-    "run.hierarchy",
-    "run.settling",
-)
+_WRITERS = ("refine.compress", "refine.assertions", "run.hierarchy", "run.settling")
 INDIVIDUALS = Table("individuals", "x, star", _WRITERS)  # every name of every individual
 STAR_SIZES = Table("star_sizes", "star, members", _WRITERS)
 STAR_CLASSES = Table("star_classes", "star, class", _WRITERS)  # the named classes of a star's members
 ALIASES = Table("aliases", "representative, x", _WRITERS)  # the names of each individual that has more than one
 SHARED = Table("shared", "s, p, o", _WRITERS)  # the property assertions of those individuals, between representatives
-IMPLIED = Table("implied", "s, p, o", _WRITERS)  # the inferred property assertions of all others
 VOCABULARY = Table("vocabulary", "id, text", _WRITERS)  # their classes and properties, to spare a join with all terms
 
+HAS_ALIAS = f"(s IN (SELECT x FROM {ALIASES}) OR o IN (SELECT x FROM {ALIASES}))"
 COLUMNS = "s.text AS s, p.text AS p, o.text AS o"
 
 # All that a store keeps, each with the order in which look-ups are quickest. The last three are the loop's own.
@@ -42,6 +40,8 @@ TABLES: dict[str, str] = {
     ALIASES: "x",
     SHARED: "p, s",
     IMPLIED: "p, s",
+    SUPERS: "p",
+    CLIQUE_MEMBERS: "p, x",
     VOCABULARY: "id",
     "nodes": "x",
     "edges": "r",
@@ -57,6 +57,11 @@ class Result:
     expansion: int  # how many of the inferred triples come from having several names
     checkpoint: dict[str, Any] | None = None  # with which the loop can go on
     _other_types: dict[str, int] | None = field(default=None, init=False)
+
+    @cached_property
+    def implied(self) -> Implied:
+        # Without an expansion, all that holds of an individual with several names is asserted.
+        return Implied(self.graph.engine, f"NOT {HAS_ALIAS}" if self.expansion else "TRUE")
 
     def other_types(self) -> dict[str, int]:
         """How many members each class has that no star holds, such as owl:Class. A store remembers that."""
@@ -145,7 +150,7 @@ class Result:
             SELECT x AS s, {a} AS p, class AS o FROM {INDIVIDUALS} JOIN {STAR_CLASSES} USING (star)
             ANTI JOIN (SELECT s, o FROM {TRIPLES} WHERE p = {a}) t ON s = x AND o = class"""
         yield types, VOCABULARY, VOCABULARY
-        yield f"SELECT s, p, o FROM {IMPLIED}", VOCABULARY, TERMS
+        yield self.implied.select(), VOCABULARY, TERMS
         if self.expansion:
             expanded = f"""
                 SELECT coalesce(a.x, s) AS s, p, coalesce(b.x, o) AS o FROM {SHARED}
