@@ -5,6 +5,7 @@ import os
 import re
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,6 +22,9 @@ from graphscale.errors import GraphscaleError
 log = logging.getLogger(__name__)
 
 _BATCH = 1 << 16
+_MOST_HELD = 32 << 20  # bytes appended to one table
+_LEAST_SPOOLED = 1 << 20
+_ROW_GROUP = 1 << 15
 # The rest of a memory limit is left to Python, Arrow and DuckDB's own unaccounted buffers.
 _ENGINE_SHARE = 0.65
 _MEMORY_A_THREAD = 128 << 20
@@ -41,12 +45,17 @@ class DuckDBEngine(Engine):
     """Works in memory, and spills to a temporary folder beyond `memory_limit` bytes."""
 
     def __init__(self, memory_limit: int | None = None) -> None:
+        self.memory_limit = memory_limit
+        self._appended = Counter[str]()
+        self._spooled: dict[str, list[Path]] = {}
         self._spill = tempfile.TemporaryDirectory(prefix="graphscale-")
+        self._folder = Path(self._spill.name).as_posix()
         settings: dict[str, Any] = {
             "temp_directory": self._spill.name,
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,
             "python_enable_replacements": False,
+            "enable_external_file_cache": False,
         }
         if memory_limit:
             settings["memory_limit"] = f"{int(memory_limit * _ENGINE_SHARE)}B"
@@ -64,12 +73,18 @@ class DuckDBEngine(Engine):
 
     def table(self, name: str, select: str) -> int:
         place = self._place(name)
+        if name in self._spooled:
+            count = self.table(f"{name}_next", select)
+            self.drop(name)
+            self._run(f"ALTER TABLE {place}_next RENAME TO {name}")
+            return count
         return int(self._run(f"CREATE OR REPLACE {'TEMP ' * place.startswith('temp')}TABLE {place} AS {select}")[0][0])
 
     def insert(self, name: str, select: str) -> None:
-        self._run(f"INSERT INTO {name} {select}")
+        self._run(f"INSERT INTO {name}{'_rest' * (name in self._spooled)} {select}")
 
     def delete(self, name: str, columns: Sequence[str], keys: str) -> None:
+        self._unspool(self._spooled.keys() & {name})
         for column in columns:
             self._run(f"DELETE FROM {name} WHERE {column} IN ({keys})")
 
@@ -87,9 +102,35 @@ class DuckDBEngine(Engine):
             self._run(f"SET threads = {threads}")
 
     def load(self, name: str, data: pa.Table, append: bool = False) -> None:
+        self._appended[name] = (self._appended[name] + data.nbytes) * append
+        is_long = self._appended[name] > _MOST_HELD and data.nbytes > _LEAST_SPOOLED
+        # DuckDB would read the name of the folder as a pattern.
+        if is_long and self._lasting is None and not re.search(r"[*?[\\\ud800-\udfff]", self._folder):
+            self._spool(name, data)
+            return
         with _translated(name):
             self._connection.register("incoming", _Stream(data))
         (self.insert if append else self.table)(name, "SELECT * FROM incoming")
+
+    def _spool(self, name: str, data: pa.Table) -> None:
+        """What comes in bulk goes to a file, which is read nearly as fast. The table becomes a view."""
+        import pyarrow.parquet as pq
+
+        path, place = Path(self._folder, f"{os.urandom(8).hex()}.parquet"), self._place(name)
+        few = ["p"] if "p" in data.column_names else False
+        try:
+            pq.write_table(data, path, _ROW_GROUP, use_dictionary=few, write_statistics=few, compression="none")
+        except OSError as error:
+            raise GraphscaleError(f"{error}; large tables go to TMPDIR") from None
+        if name not in self._spooled:
+            self._run(f"ALTER TABLE {place} RENAME TO {name}_rest")
+        (files := self._spooled.setdefault(name, [])).append(path)
+        listed = f"read_parquet([{', '.join(map(self._spelt, files))}], hive_partitioning = false)"
+        self._run(f"CREATE OR REPLACE VIEW {place} AS FROM {place}_rest UNION ALL FROM {listed}")
+
+    def _unspool(self, names: Collection[str]) -> None:
+        for name in list(names):
+            self.table(name, f"FROM {name}")
 
     def transform(
         self, name: str, select: str, function: Callable[[pa.RecordBatch], pa.Table], schema: pa.Schema
@@ -113,8 +154,13 @@ class DuckDBEngine(Engine):
             yield from cursor.sql(select).to_arrow_reader(_BATCH)
 
     def drop(self, *names: str) -> None:
-        if names:
-            self._run("; ".join(f"DROP TABLE IF EXISTS {self._place(name)}" for name in names))
+        statements: list[str] = []
+        for name in names:
+            if self._spooled.pop(name, None):  # its files stay, since a cursor may be reading them
+                statements += f"DROP VIEW {self._place(name)}", f"DROP TABLE {self._place(name)}_rest"
+            statements.append(f"DROP TABLE IF EXISTS {self._place(name)}")
+        if statements:
+            self._run("; ".join(statements))
 
     def joined(self, text: str, separator: str = " ") -> str:
         return f"array_to_string(list_sort(list({text})), '{separator}')"
@@ -181,6 +227,7 @@ class DuckDBEngine(Engine):
     def transaction(self, lasting: Collection[str]) -> Iterator[None]:
         """Change these tables all together or not at all. Any other table made meanwhile is gone at the end."""
         self.drop(*self._stand_ins)
+        self._unspool(self._spooled)
         self._run("BEGIN")
         self._lasting = lasting
         try:

@@ -35,7 +35,14 @@ class Ids:
         return least + (digest(term.encode(), self.seed) & bits)
 
     def of_array(self, terms: pa.Array) -> NDArray[np.int64]:
+        return self._of_texts(terms, terms.view(pa.binary()).to_pylist())
+
+    def with_checks(self, terms: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The ids, and an unrelated hash of each term that holds within this process."""
         texts = terms.view(pa.binary()).to_pylist()
+        return self._of_texts(terms, texts), np.fromiter(map(hash, texts), np.int64, len(texts))
+
+    def _of_texts(self, terms: pa.Array, texts: list[bytes]) -> NDArray[np.int64]:
         hashes = np.fromiter(map(digest, texts, repeat(self.seed)), np.uint64, len(texts)).view(np.int64)
         kinds = first_bytes(terms)
         ids: NDArray[np.int64] = _LEAST[kinds] + (hashes & _BITS[kinds])

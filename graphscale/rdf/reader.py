@@ -1,11 +1,8 @@
 """Documents to batches of integer triples, on all cores."""
 
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,24 +12,18 @@ from graphscale.errors import InputError
 from graphscale.rdf.documents import Document
 from graphscale.rdf.ids import NO_TERM, Ids
 from graphscale.rdf.lines import Batch, Block, split
+from graphscale.rdf.parallel import in_parallel
 from graphscale.rdf.vocabulary import OWL, RDF
 
 SHOWN = 5
-_Task = TypeVar("_Task")
-_Result = TypeVar("_Result")
 
 
 class Encoded(NamedTuple):
     terms: pa.Array
     ids: NDArray[np.int64]  # of the terms
+    checks: NDArray[np.int64]  # another hash of each, which tells apart two that share an id
     triples: NDArray[np.int64]  # three rows of ids: subjects, predicates, objects
     graphs: NDArray[np.int64] | None = None  # of each triple, if any is named; then triples may be repeated
-
-    @property
-    def subjects(self) -> NDArray[np.int64]:
-        """Each once."""
-        subjects = self.triples[0]
-        return subjects[np.concatenate([[True], subjects[1:] != subjects[:-1]])[: len(subjects)]]  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True)
@@ -43,7 +34,7 @@ class Reader:
 
     def read(self, documents: Iterable[Document]) -> Iterator[Encoded]:
         blocks = ((document, block) for document in documents for block in document.blocks(self.allow_network))
-        for document, batch, encoded in _in_parallel(self._encode, blocks):
+        for document, batch, encoded in in_parallel(self._encode, blocks):
             self._account(document, batch)
             self._find_header(document, batch, encoded)
             yield encoded
@@ -51,9 +42,9 @@ class Reader:
     def _encode(self, task: tuple[Document, Block]) -> tuple[Document, Batch, Encoded]:
         document, block = task
         batch = split(block, document.source.base, document.source.scope)
-        ids = self.ids.of_array(batch.terms)
+        ids, checks = self.ids.with_checks(batch.terms)
         graphs = None if batch.graphs is None else np.append(ids, NO_TERM).take(batch.graphs)
-        return document, batch, Encoded(batch.terms, ids, ids.take(batch.triples), graphs)
+        return document, batch, Encoded(batch.terms, ids, checks, ids.take(batch.triples), graphs)
 
     def _account(self, document: Document, batch: Batch) -> None:
         for line, column, reason in batch.bad_lines[:SHOWN]:
@@ -77,16 +68,3 @@ class Reader:
         document.names.update(iris((o == self.ids(OWL.Ontology)) & (p == self.ids(RDF.type)), 0))
         document.names.update(iris(p == self.ids(OWL.versionIRI), 2))
         document.imports.update(iris((p == self.ids(OWL.imports)) & (s != o), 2))
-
-
-def _in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
-    """Like `map`, with a bounded number of tasks under way. NumPy and Arrow release the interpreter's lock."""
-    workers = min(os.cpu_count() or 1, 8)
-    pending = deque[Future[_Result]]()
-    with ThreadPoolExecutor(workers) as pool:
-        for task in tasks:
-            pending.append(pool.submit(work, task))
-            if len(pending) > 2 * workers + 2:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()

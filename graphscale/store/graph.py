@@ -14,7 +14,7 @@ from graphscale.rdf.arrays import strings, to_arrow
 from graphscale.rdf.ids import NO_TERM, Ids
 from graphscale.rdf.terms import is_named, is_reported
 
-_LOADERS = ("store.loading",)
+_LOADERS = ("store.loading", "store.intake")
 TERMS = Table("terms", "id, text", ("store.graph", "run.promotion", *_LOADERS))  # every term, once
 _CHANGERS = (*_LOADERS, "store.withdrawal", "run.promotion")
 TRIPLES = Table("triples", "s, p, o", _CHANGERS)  # every triple, once, whatever graphs it is in

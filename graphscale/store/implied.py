@@ -64,7 +64,8 @@ class Implied:
         stored = f"SELECT count(*) AS n FROM {IMPLIED}"
         if not self._unexpanded:
             return engine.value(stored)
-        weights, chosen, sources = Counter[object](), dict[object, int](), []
+        weights, chosen = Counter[object](), dict[object, int]()
+        sources: list[tuple[int, int, int, int, object]] = []
         kinds = {*self._subs, *((p, 0) for p in self._cliqued)}
         for p, data in kinds:
             subs = {*self._subs.get((p, data), ()), (p, 0)}
@@ -73,7 +74,7 @@ class Implied:
             weights[key] += 1
             if chosen.setdefault(key, p) == p:
                 sources += ((sub, data, p, turned, key) for sub, turned in subs)
-        engine.put("sources", "sub, data, p, turned, weight", ((*row, weights[key]) for *row, key in sources))
+        engine.put("sources", "sub, data, p, turned, weight", ((*row[:4], weights[row[4]]) for row in sources))
         engine.put("targets", "sub, data", kinds)
         related = f"""
             SELECT DISTINCT CASE WHEN turned = 0 THEN s ELSE o END AS s, p, CASE WHEN turned = 0 THEN o ELSE s END AS o,

@@ -5,7 +5,7 @@ from graphscale.engine.table import Table
 from graphscale.store.graph import DEFAULT_GRAPH, QUADS, TRIPLES, Graph
 
 # As read, with repetitions: the statements of every batch that names a graph.
-PLACED = Table("placed_triples", "s, p, o, g", ("store.loading", "store.remote_reading"))
+PLACED = Table("placed_triples", "s, p, o, g", ("store.intake", "store.remote_reading"))
 OFFERED_QUADS = Table("offered_quads", "s, p, o, g")  # like QUADS, for the documents that were read last
 
 

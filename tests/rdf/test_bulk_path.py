@@ -12,11 +12,11 @@ import pytest
 
 import graphscale
 from graphscale import InputError
-from graphscale.rdf import streams
+from graphscale.rdf import ids, streams
 from graphscale.rdf.documents import Document
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import Source
-from tests.support import EX, RDF, refusal, write
+from tests.support import EX, RDF, facts, refusal, turtle, write
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 FORMATS = {"nt": ox.RdfFormat.N_TRIPLES, "nq": ox.RdfFormat.N_QUADS}
@@ -118,10 +118,58 @@ def test_lines_are_counted_across_blocks(tmp_path, monkeypatch, chunk, end):
     assert refusal(write(tmp_path / "a.nt.gz", gzip.compress(text.encode()))).line == 121
 
 
-@pytest.mark.parametrize("most_sorted", [0, 1000])
-def test_a_triple_in_several_blocks_counts_once(tmp_path, monkeypatch, most_sorted):
+@pytest.mark.parametrize("longest_run", [2, 1000])
+@pytest.mark.parametrize("limit", [None, "1GB"])
+def test_a_triple_in_several_blocks_counts_once(tmp_path, monkeypatch, longest_run, limit):
     monkeypatch.setattr(streams, "CHUNK", 200)
-    monkeypatch.setattr("graphscale.store.loading._MOST_SORTED", most_sorted)
+    monkeypatch.setattr("graphscale.store.intake._TRIPLES_AN_INSERT", 7)
+    monkeypatch.setattr("graphscale.store.intake._LONGEST_RUN", longest_run)
+    monkeypatch.setattr("graphscale.store.intake._Seen.nbytes", property(lambda seen: len(seen._runs) << 29))
     lines = [f'<{EX}s{n % 5}> <{EX}p> "{n % 7}" .\n' for n in range(100)]
-    with graphscale.materialize(write(tmp_path / "a.nt", "".join(lines))) as kb:
+    with graphscale.materialize(write(tmp_path / "a.nt", "".join(lines)), memory_limit=limit) as kb:
         assert kb.report["asserted"] == len(list(kb.triples())) == 35
+
+
+def test_terms_in_different_blocks_do_not_collide_unseen(tmp_path, monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK", 200)
+    monkeypatch.setattr("graphscale.store.intake._TRIPLES_AN_INSERT", 7)
+    real = ids.digest
+    monkeypatch.setattr(ids, "digest", lambda text, seed: real(b'"0"' if (text, seed) == (b'"99"', 0) else text, seed))
+    lines = [f'<{EX}s> <{EX}p> "{n}" .\n' for n in range(100)]
+    with graphscale.materialize(write(tmp_path / "a.nt", "".join(lines))) as kb:
+        assert sorted(int(o) for _, _, o in kb.triples()) == list(range(100))
+
+
+@pytest.mark.parametrize("folder", ["plain", "odd [*] 'name'", "x=1"])
+@pytest.mark.parametrize("options", [{}, {"keep_going": True}, {"semantics": "rdf"}])
+def test_tables_that_went_to_files_behave_like_any_other(tmp_path, monkeypatch, folder, options):
+    axioms = ":p rdfs:domain :A ; rdfs:subPropertyOf rdfs:subClassOf, :q . :A owl:disjointWith :B ."
+    axioms += " :s1 a :B ." * ("keep_going" in options)
+    data = write(tmp_path / "a.nt", "".join(f"<{EX}s{n % 31}> <{EX}p> <{EX}o{n % 7}> .\n" for n in range(60)))
+    inputs, more = [data, turtle(tmp_path / "a.ttl", axioms)], turtle(tmp_path / "b.ttl", ":new :p :o1 .")
+
+    def outcomes():
+        with graphscale.materialize(*inputs, **options) as kb:
+            spooled = bool(kb._result.graph.engine._spooled)
+            kb.export(tmp_path / "out.nt")
+            kb.add(more)
+            return sorted((tmp_path / "out.nt").read_text().splitlines()), facts(kb), spooled
+
+    expected = outcomes()[:2]
+    (tmp_path / folder).mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / folder))
+    monkeypatch.setattr(streams, "CHUNK", 500)
+    monkeypatch.setattr("graphscale.store.intake._TRIPLES_AN_INSERT", 20)
+    for name in ("_MOST_HELD", "_LEAST_SPOOLED"):
+        monkeypatch.setattr(f"graphscale.engine.duckdb.{name}", 0)
+    assert outcomes() == (*expected, "*" not in folder)
+
+
+def test_lines_are_the_same_when_the_terms_do_not_fit_in_memory(tmp_path, monkeypatch):
+    path = turtle(tmp_path / "a.ttl", ':p rdfs:domain :A ; owl:inverseOf :q . :a :p :b, [] ; :d "é\\n"@en .')
+    with graphscale.materialize(path, memory_limit="1GB") as kb:
+        kb.export(tmp_path / "held.nq")
+        monkeypatch.setattr("graphscale.store.lexicon._BYTES_A_TERM", 1 << 30)
+        kb.export(tmp_path / "joined.nq")
+    held, joined = (sorted((tmp_path / name).read_text().splitlines()) for name in ("held.nq", "joined.nq"))
+    assert held == joined and len(held) == 8
