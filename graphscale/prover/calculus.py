@@ -21,6 +21,10 @@ class Calculus:
         self.values = ValueRules(clauses)
         self.index = RuleIndex(clauses)
         self._disjoint = cache(self._find_disjoint)
+        self._groups: dict[Role, list[int]] = defaultdict(list)  # of disjoint roles
+        for number, (group, _) in enumerate(clauses.disjoint_roles):
+            for role in group:
+                self._groups[role].append(number)
         self._contexts: dict[tuple[Atoms, bool], Context] = {}
         self._todo: dict[Context, None] = {}
         self._known: dict[Atom, Atoms] = {}  # of each nominal
@@ -69,14 +73,16 @@ class Calculus:
         return context
 
     def _saturate(self) -> None:
+        # In generations, so that a context with many successors is looked at once for all of them.
         while self._todo:
-            x, _ = self._todo.popitem()
-            before, seen = x.version, -1
-            while x.clash is None and x.version > seen:
-                seen = x.version
-                self._apply_rules(x)
-            if x.version > before:
-                self._todo.update(x.predecessors)
+            for x in reversed(list(self._todo)):
+                del self._todo[x]
+                before, seen = x.version, -1
+                while x.clash is None and x.version > seen:
+                    seen = x.version
+                    self._apply_rules(x)
+                if x.version > before:
+                    self._todo.update(x.predecessors)
 
     def _apply_rules(self, x: Context) -> None:
         if x.is_alias:
@@ -155,8 +161,8 @@ class Calculus:
         Root  ----------------------------------
               x = the new nominal for (o, R, B)
         """
-        for role, filler, _ in () if x.is_centre else nominal.at_most:
-            if role in back and filler in x.atoms and not x.nominals:
+        for role, filler, _ in () if x.is_centre else nominal.limits(back):
+            if filler in x.atoms and not x.nominals:
                 key = min(nominal.nominals), role, filler
                 if key not in self._roots:
                     self._roots[key] = self.clauses.atom()
@@ -171,12 +177,12 @@ class Calculus:
                      z = x    (z may be y itself)                        z = x
         """
         equal = [z for z in context.successors if z.context and z.context.nominals & x.nominals] if x.nominals else []
-        for restriction in context.at_most:
-            if restriction.role in back and restriction.filler in x.atoms:
+        for restriction in context.limits(back):
+            if restriction.filler in x.atoms:
                 if context.counts_itself(restriction):
                     self._merge_into(x, y)
                     return
-                equal += context.bounded(restriction)
+                equal += (z for z in context.successors if restriction.role in z.roles and z.is_a(restriction.filler))
         for z in equal:
             x.add(z.seed)
             if not inverses(z.roles) <= y.roles:
@@ -191,8 +197,8 @@ class Calculus:
         Merge  --------------------------------------------     Same  ---------------
                      y = y'    (y' may be x itself)                        y = y'
         """
-        for restriction in list(x.at_most):
-            bounded = x.bounded(restriction)
+        for restriction, counted in x.counted().items():
+            bounded = [y for y in counted if y in x.successors]
             if x.counts_itself(restriction):
                 for y in bounded:
                     self._merge_into(x, y)
@@ -218,22 +224,27 @@ class Calculus:
     def _merge(self, x: Context, group: list[Successor]) -> None:
         x.add([y.clash for y in group if y.count > 1])
         first, *others = group
-        for y in others:
-            first.told |= y.told
-            first.roles |= y.roles
-            first.seed |= y.seed
+        if others:
+            first.told = first.told.union(*(y.told for y in others))
+            first.roles = first.roles.union(*(y.roles for y in others))
+            first.seed = first.seed.union(*(y.seed for y in others))
             x.version += 1
-            x.successors.remove(y)
+        for y in others:
+            del x.successors[y]
 
     def _merge_into(self, x: Context, y: Successor) -> None:
-        x.successors.remove(y)
+        del x.successors[y]
         x.version += 1
         x.add([y.clash] if y.count > 1 else [*y.seed, *map(self.clauses.loop, y.told)])
 
+    def disjoint_pairs(self, roles: frozenset[Role]) -> list[tuple[Role, Role, Atom]]:
+        """Two of these roles from each group of disjoint ones that has as many, and its clash."""
+        met = defaultdict(list)
+        for role in sorted(self._groups.keys() & roles):
+            for number in self._groups[role]:
+                met[number].append(role)
+        groups = self.clauses.disjoint_roles
+        return [(found[0], found[1], groups[number][1]) for number, found in sorted(met.items()) if len(found) > 1]
+
     def _find_disjoint(self, roles: frozenset[Role]) -> list[Atom]:
-        ways = roles, inverses(roles)
-        return [
-            clash
-            for group, clash in self.clauses.disjoint_roles
-            if any(sum(r in way for r in group) > 1 for way in ways)
-        ]
+        return [clash for way in (roles, inverses(roles)) for _, _, clash in self.disjoint_pairs(way)]

@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache
+from heapq import nsmallest
+from typing import NamedTuple, TypeVar
 
 from graphscale.prover.literals import Values
-from graphscale.rules.clauses import THING, AtMostOne, Atom, Atoms, Clauses, Existential
+from graphscale.rules.clauses import AtMostOne, Atom, Atoms, Clauses, Existential, by_role
 from graphscale.rules.roles import Role, inverse
 
 _NOTHING: Atoms = frozenset()
+_MOST_COPIED = 8  # roles
+_T = TypeVar("_T")
 
 
 class Rules(NamedTuple):
@@ -19,18 +23,21 @@ class Rules(NamedTuple):
 
     supers: Atoms
     conjunctions: dict[Atom, list[tuple[Atoms, Atom]]]  # by the rarest other atom of their body
-    universals: list[tuple[Role, Atom]]
+    universals: dict[Role, set[Atom]]
     existentials: list[Existential]
-    is_special: bool
+    special: Special | None
+
+
+class Special(NamedTuple):
+    at_most: dict[Role, set[AtMostOne]]
+    excluded: dict[Atom, Atom]  # each with its clash
+    exclusions: list[tuple[Atoms, Atom]]  # of more than two atoms
 
 
 class RuleIndex(dict[Atom, Rules]):
     def __init__(self, clauses: Clauses) -> None:
         self.clauses = clauses
-        # The domains and ranges. They hold of every individual and may be thousands, so no context has a copy.
-        self.common: dict[Role, set[Atom]] = defaultdict(set)
-        for role, filler in clauses.universals.get(THING, ()):
-            self.common[role].add(filler)
+        self._rarest = cache(self._find_rarest)
 
     def __missing__(self, atom: Atom) -> Rules:
         clauses = self.clauses
@@ -41,18 +48,40 @@ class RuleIndex(dict[Atom, Rules]):
         conjunctions = defaultdict(list)
         for body, head in implications:
             if len(body) > 1:
-                conjunctions[min(body - {atom}, key=lambda other: len(clauses.implications[other]))].append(
-                    (body, head)
-                )
+                first, second = body if len(body) == 2 else self._rarest(body)
+                conjunctions[second if first == atom else first].append((body, head))
         special = clauses.exclusions, clauses.at_most, clauses.loops, clauses.nominals, clauses.doubts, clauses.clashes
         self[atom] = rules = Rules(
             frozenset(supers),
             conjunctions,
-            [] if atom == THING else clauses.universals.get(atom, []),
+            by_role(clauses.universals.get(atom, ())),
             clauses.existentials.get(atom, []),
-            any(atom in index for index in special),
+            self._special(atom) if any(atom in index for index in special) else None,
         )
         return rules
+
+    def _special(self, atom: Atom) -> Special:
+        exclusions = self.clauses.exclusions.get(atom, [])
+        return Special(
+            by_role((each.role, each) for each in self.clauses.at_most.get(atom, ())),
+            {other: clash for group, clash in reversed(exclusions) if len(group) == 2 for other in group - {atom}},
+            [each for each in exclusions if len(each[0]) > 2],
+        )
+
+    def _find_rarest(self, body: Atoms) -> list[Atom]:
+        return nsmallest(2, body, key=lambda atom: len(self.clauses.implications[atom]))
+
+
+def _file(restrictions: dict[Role, set[_T]], tables: list[dict[Role, set[_T]]]) -> None:
+    """The first table is a context's own. An atom may have thousands, such as all domains, and those are shared."""
+    if not tables:
+        tables.append(defaultdict(set))
+    if len(restrictions) > _MOST_COPIED:
+        tables.append(restrictions)
+    else:
+        own = tables[0]
+        for role, items in restrictions.items():
+            own[role] |= items
 
 
 @dataclass(eq=False, slots=True)
@@ -77,14 +106,14 @@ class Context:
         self.version = 0  # grows whenever a rule adds something
         self.is_centre = is_centre  # of a star, so in the data
         self.atoms: set[Atom] = set()
-        self.successors: list[Successor] = []
+        self.successors: dict[Successor, None] = {}
         self.predecessors: dict[Context, None] = {}
         self.reports: set[tuple[Atom, Atom]] = set()  # what it and its descendants tell the nominals
         self.values: Values | None = None  # if it is an unnamed literal
 
         # Indexes of `atoms`.
-        self.universals: dict[Role, set[Atom]] = defaultdict(set)
-        self.at_most: list[AtMostOne] = []
+        self.universals: list[dict[Role, set[Atom]]] = []
+        self.at_most: list[dict[Role, set[AtMostOne]]] = []
         self.loops: set[Role] = set()
         self.nominals: set[Atom] = set()
         self.doubts: set[Atom] = set()
@@ -114,24 +143,24 @@ class Context:
             known |= new
             derived: set[Atom] = set()
             for atom in new:
-                supers, conjunctions, universals, existentials, is_special = index[atom]
+                supers, conjunctions, universals, existentials, special = index[atom]
                 derived |= supers
                 for other in conjunctions.keys() & known if conjunctions else ():
-                    derived.update(head for body, head in conjunctions[other] if body <= known)
-                for role, filler in universals:
-                    self.universals[role].add(filler)
+                    derived.update(head for body, head in conjunctions[other] if head not in derived and body <= known)
+                if universals:
+                    _file(universals, self.universals)
                 for role, filler, count, clash in existentials:
                     seed = frozenset((filler, clauses.top(inverse(role))))
-                    self.successors.append(
-                        Successor(frozenset((role,)), clauses.roles.supers(role), seed, count, clash)
-                    )
-                if is_special:
-                    derived.update(self._add_special(atom))
+                    successor = Successor(frozenset((role,)), clauses.roles.supers(role), seed, count, clash)
+                    self.successors[successor] = None
+                if special:
+                    derived.update(self._add_special(atom, special))
             new = derived - known
 
-    def _add_special(self, atom: Atom) -> list[Atom]:
+    def _add_special(self, atom: Atom, rules: Special) -> list[Atom]:
         clauses = self._index.clauses
-        self.at_most += clauses.at_most.get(atom, ())
+        if rules.at_most:
+            _file(rules.at_most, self.at_most)
         if atom in clauses.loops:
             self.loops.update((clauses.loops[atom], inverse(clauses.loops[atom])))
         elif atom in clauses.nominals:
@@ -140,7 +169,8 @@ class Context:
             self.doubts.add(atom)
         elif atom in clauses.clashes and self.clash is None:
             self.clash = atom
-        return [clash for group, clash in clauses.exclusions.get(atom, ()) if len(group & self.atoms) > 1]
+        clashes = [rules.excluded[other] for other in rules.excluded.keys() & self.atoms] if rules.excluded else []
+        return clashes + [clash for group, clash in rules.exclusions if len(group & self.atoms) > 1]
 
     def report(self, reports: set[tuple[Atom, Atom]]) -> None:
         if not reports <= self.reports:
@@ -155,14 +185,23 @@ class Context:
                         B(y)
         """
         told = _NOTHING
-        for universals in (self.universals, self._index.common if THING in self.atoms else None):
-            if universals and (met := universals.keys() & roles):
+        for universals in self.universals:
+            if met := universals.keys() & roles:
                 told = told.union(*map(universals.__getitem__, met))
         return told
 
-    def bounded(self, restriction: AtMostOne) -> list[Successor]:
-        """The successors that an at-most restriction counts."""
-        return [each for each in self.successors if restriction.role in each.roles and each.is_a(restriction.filler)]
+    def limits(self, roles: Iterable[Role]) -> list[AtMostOne]:
+        """Its at-most restrictions on any of these roles."""
+        return [each for table in self.at_most for role in table.keys() & roles for each in table[role]]
+
+    def counted(self) -> dict[AtMostOne, list[Successor]]:
+        """The successors that each at-most restriction counts, if it counts any."""
+        found: dict[AtMostOne, dict[Successor, None]] = defaultdict(dict)
+        for y in self.successors if self.at_most else ():
+            for restriction in self.limits(y.roles):
+                if y.is_a(restriction.filler):
+                    found[restriction][y] = None
+        return {restriction: list(successors) for restriction, successors in found.items()}
 
     def counts_itself(self, restriction: AtMostOne) -> bool:
         return restriction.role in self.loops and restriction.filler in self.atoms

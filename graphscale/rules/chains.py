@@ -6,6 +6,7 @@ For A ⊑ ∀T.B, each state q of T's automaton gets a helper:
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 from graphscale.ontology.axioms import Axiom, Gap
 from graphscale.rules.clauses import Atom, Clauses
@@ -53,6 +54,7 @@ class Unfolder:
     def __init__(self, clauses: Clauses) -> None:
         self._clauses = clauses
         self._first: dict[tuple[Role, Atom], list[tuple[Role, Atom]]] = {}
+        self._steps = cache(self._widest_steps)
 
     def first_steps(self, role: Role, filler: Atom) -> list[tuple[Role, Atom]]:
         """The restrictions on single edges that stand for ∀role.filler."""
@@ -64,19 +66,23 @@ class Unfolder:
 
     def _unfold(self, role: Role, filler: Atom) -> list[tuple[Role, Atom]]:
         clauses, automaton = self._clauses, self._clauses.automata.of(role)
-        atoms = [clauses.atom() if step else filler for step in automaton.steps]
-        steps = [[(letter, atoms[step[letter]]) for letter in self._widest(step)] for step in automaton.steps]
-        for state in {after for step in automaton.steps for after in step.values() if automaton.steps[after]}:
+        widest = self._steps(role)
+        atoms = [clauses.atom() if step else filler for step in widest]
+        steps = [[(letter, atoms[after]) for letter, after in step] for step in widest]
+        for state in {after for step in widest for _, after in step if widest[after]}:
             clauses.universals[atoms[state]] = steps[state]
             if state in automaton.final:
                 clauses.imply([atoms[state]], filler)
         return steps[0]
 
-    def _widest(self, step: dict[Role, int]) -> list[Role]:
-        """The letters of a step, without those that a super-role to the same state covers."""
+    def _widest_steps(self, role: Role) -> list[list[tuple[Role, int]]]:
+        """The steps from each state, without the letters that a super-role to the same state covers."""
         supers = self._clauses.roles.supers
         return [
-            letter
-            for letter, after in step.items()
-            if not any(step.get(other) == after and letter not in supers(other) for other in supers(letter))
+            [
+                (letter, after)
+                for letter, after in step.items()
+                if not any(step.get(other) == after and letter not in supers(other) for other in supers(letter))
+            ]
+            for step in self._clauses.automata.of(role).steps
         ]

@@ -7,8 +7,9 @@ own kind: it has `LITERAL` instead of `THING`, and atoms that tell which data ra
 from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
+from functools import cached_property
 from itertools import count
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 from graphscale.ontology.axioms import Axiom, Gap, Variable
 from graphscale.ontology.conditions import Condition
@@ -18,6 +19,7 @@ from graphscale.rules.roles import Role, Roles, inverse
 
 Atom = int
 Atoms = frozenset[Atom]
+_T = TypeVar("_T")
 
 THING = 0
 LITERAL = 1
@@ -46,6 +48,13 @@ class DataRange(NamedTuple):
     expression: Expression
     inside: Atom
     undecided: Atom
+
+
+class Test(NamedTuple):
+    """It matters whether a value lies in the range."""
+
+    data_range: DataRange
+    doubts: list[Atom]  # one for each axiom that asks
 
 
 class Key(NamedTuple):
@@ -88,6 +97,18 @@ class Join(NamedTuple):
         return [pattern for pattern in self.head if len(pattern.ends) == 2]
 
 
+def by_role(pairs: Iterable[tuple[Role, _T]]) -> dict[Role, set[_T]]:
+    found: dict[Role, set[_T]] = {}
+    for role, item in pairs:
+        found.setdefault(role, set()).add(item)
+    return found
+
+
+def listed_once(index: dict[Atom, list[_T]]) -> list[_T]:
+    """The clauses of an index that has each under every atom of its body."""
+    return list(dict.fromkeys(clause for clauses in index.values() for clause in clauses))
+
+
 class Clauses:
     def __init__(self) -> None:
         self.atom = count(UNREAD + 1).__next__
@@ -110,7 +131,7 @@ class Clauses:
 
         self.data_ranges: dict[Expression, DataRange] = {}
         self.required: dict[Atom, tuple[DataRange, Atom, Atom]] = {}  # the value lies in the range; clash, doubt
-        self.tested: dict[Atom, tuple[DataRange, Atom]] = {}  # it matters whether the value lies in the range; doubt
+        self.tested: dict[Atom, dict[Atom, Test]] = {}  # by the `undecided` of each range that the value is tested for
         self.compared: dict[Atom, Atom] = {}  # it matters which other values it equals; doubt
         self.chosen: dict[Atom, Atom] = {}  # if it only must exist, it matters which value it is; doubt
         self.literals: set[str] = set()  # as the ontology spells them
@@ -134,19 +155,17 @@ class Clauses:
         vars(other).update(
             (name, copy(part)) for name, part in vars(self).items() if isinstance(part, dict | list | set)
         )
+        vars(other).pop("_ranges", None)
         return other
 
     def outline(self) -> list[object]:
         """Equal only for clauses that say the same with the same numbers."""
-        roles = range(self.active_roles)
-        indexes = self.implications, self.exclusions, self.universals, self.existentials, self.at_most
         return [
             [(term, atom) for term, atom in self.classes.items() if THING < atom < self.first_inert],
-            [
-                (self.roles.property(role), sorted(self.roles.supers(role)), self.roles.chains.get(role))
-                for role in roles
-            ],
-            [[item for item in index.items() if item[1]] for index in indexes],
+            [(self.roles.property(role), self.roles.chains.get(role)) for role in range(self.active_roles)],
+            self.roles.inclusions(),
+            [listed_once(self.implications), listed_once(self.exclusions)],
+            [[item for item in each.items() if item[1]] for each in (self.universals, self.existentials, self.at_most)],
             (self.nominals, self.loops, self.required, self.tested, self.compared, sorted(self.assertions)),
             (self.disjoint_roles, self.keys, self.different, self.denied, self.first_inert),
             (self.chosen, [join[1:] for join in self.joins]),
@@ -171,9 +190,14 @@ class Clauses:
         return LITERAL if property.data and property.inverted else THING
 
     def domain(self, role: Role) -> Atoms:
-        """What holds of anything that has the role."""
-        towards = self.roles.supers(inverse(role))
-        return frozenset([self.top(role), *(b for r, b in self.universals[self.top(inverse(role))] if r in towards)])
+        """What holds of anything that has the role. Ask only once all clauses are there."""
+        ranges = self._ranges[self.top(inverse(role))]
+        met = ranges.keys() & self.roles.supers(inverse(role))
+        return frozenset([self.top(role)]).union(*map(ranges.__getitem__, met))
+
+    @cached_property
+    def _ranges(self) -> dict[Atom, dict[Role, set[Atom]]]:
+        return {top: by_role(self.universals.get(top, ())) for top in (THING, LITERAL)}
 
     def leaf_roles(self) -> set[Role]:
         """The roles along which an individual's classes can tell its neighbour something."""

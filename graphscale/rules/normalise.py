@@ -1,5 +1,6 @@
 """Axioms to Horn clauses. Every clause follows from the axioms, once each helper is read as its expression."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
 
@@ -40,7 +41,7 @@ from graphscale.rdf.terms import is_literal
 from graphscale.rdf.vocabulary import OWL
 from graphscale.rules import horn
 from graphscale.rules.chains import unfold_chains, unfold_universals
-from graphscale.rules.clauses import LITERAL, THING, AtMostOne, Atom, Clauses, DataRange, Existential, Key
+from graphscale.rules.clauses import LITERAL, THING, AtMostOne, Atom, Clauses, DataRange, Existential, Key, Test
 from graphscale.rules.joins import add_rule
 from graphscale.rules.roles import Role, inverse
 
@@ -84,6 +85,7 @@ class Normaliser:
         self.role_axioms: dict[Role, list[Axiom]] = {}  # those that OWL 2 DL allows on simple roles only
         self.universal: Role | None = None
         self.conjunction, self.clash, self.doubt = cache(self._conjunction), cache(self._clash), cache(self._doubt)
+        self.tested = cache(self.mark)  # one for all the tests of a property, or each value would carry them all
 
     def run(self, ontology: Ontology) -> Clauses:
         self.clauses.gaps += ontology.gaps
@@ -155,8 +157,8 @@ class Normaliser:
         group, clash = frozenset(members), self.clash(self.axiom)
         for atom in group:
             self.clauses.exclusions[atom].append((group, clash))
-        for atom in members if len(members) > len(group) else ():
-            if members.count(atom) > 1:
+        for atom, times in Counter(members).items() if len(members) > len(group) else ():
+            if times > 1:
                 self.clauses.imply([atom], clash)
 
     def head(self, body: Body, expression: Expression) -> None:
@@ -256,8 +258,9 @@ class Normaliser:
             return self.body(expression)
         if expression == TOP:
             return LITERAL
-        self.clauses.tested[self.mark(property)] = self.data_range(expression), self.doubt(self.axiom)
-        return self.data_range(expression).inside
+        data_range, tests = self.data_range(expression), self.clauses.tested.setdefault(self.tested(property), {})
+        tests.setdefault(data_range.undecided, Test(data_range, [])).doubts.append(self.doubt(self.axiom))
+        return data_range.inside
 
     def compared(self, property: Property) -> Role:
         if property.data:

@@ -55,24 +55,28 @@ class Roles:
 
     def supers(self, role: Role) -> frozenset[Role]:
         """The role and all that include it."""
-        return self._supers.get(role) or self._supers.setdefault(role, _reachable(role, self._up))
+        return self._supers.get(role) or self._supers.setdefault(role, frozenset(_reachable([role], self._up)))
 
     def subs(self, role: Role) -> frozenset[Role]:
         """The role and all that it includes."""
-        return self._subs.get(role) or self._subs.setdefault(role, _reachable(role, self._down))
+        return self._subs.get(role) or self._subs.setdefault(role, frozenset(_reachable([role], self._down)))
 
     def below(self, roles: Iterable[Role]) -> set[Role]:
-        return {sub for role in roles for sub in self.subs(role)}
+        return _reachable(roles, self._down)
+
+    def inclusions(self) -> list[tuple[Role, Role]]:
+        """Those between single roles, as they were told."""
+        return sorted((role, sup) for role, sups in self._up.items() for sup in sups)
 
     def is_simple(self, role: Role) -> bool:
         """Whether no chain, and so no transitivity, implies the role."""
-        return self.subs(role).isdisjoint(self.chains)
+        return not self.chains or self.chains.keys().isdisjoint(self.subs(role))
 
 
-def _reachable(start: Role, steps: dict[Role, set[Role]]) -> frozenset[Role]:
-    found, todo = {start}, [start]
+def _reachable(starts: Iterable[Role], steps: dict[Role, set[Role]]) -> set[Role]:
+    todo = list(found := set(starts))
     while todo:
-        more = steps[todo.pop()] - found
-        found |= more
-        todo += more
-    return frozenset(found)
+        if (role := todo.pop()) in steps:
+            todo += (more := steps[role] - found)
+            found |= more
+    return found

@@ -17,7 +17,7 @@ from graphscale.rules.clauses import Clauses
 from graphscale.run.split import Split
 
 # Raise this whenever the loop's tables or the prover's conclusions change their meaning.
-_LOOP_VERSION = 2
+_LOOP_VERSION = 3
 
 Checkpoint = dict[str, Any]
 

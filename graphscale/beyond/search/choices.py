@@ -34,20 +34,15 @@ class Choice(NamedTuple):
 def choice_of(label: Label, clauses: Clauses, rules: ValueRules) -> Choice:
     atoms = sorted(label.atoms)
     required = {atom: clauses.required[atom] for atom in atoms if atom in clauses.required}
-    tested = [clauses.tested[atom] for atom in atoms if atom in clauses.tested]
     compared = [index[atom] for index in (clauses.compared, clauses.chosen) for atom in atoms if atom in index]
-    inside = [rules.judge(each) for each, _, _ in required.values()]
-    possible = [n for n in range(len(rules.all_samples)) if all(each[n] is not False for each in inside)]
-    failed = {
-        test: doubt
-        for test, doubt in tested
-        if test.inside not in label.atoms and any(rules.judge(test)[n] is not False for n in possible)
-    }
+    ranges = [each for each, _, _ in required.values()]
+    inside, possible = list(map(rules.judge, ranges)), rules.possible(ranges)
+    failed = {each: doubts[0] for each, doubts in rules.tests(label.atoms, possible) if each.inside not in label.atoms}
     outside = list(map(rules.judge, failed))
-    rest = [n for n in possible if not any(each[n] for each in outside)]
-    sure = {n for n in rest if all(each[n] for each in inside) and all(each[n] is False for each in outside)}
-    # The samples after these only show that a range is not empty; those before cover all values.
-    covering = [n for n in rest if n < len(rules.literals.samples)]
+    passing = {n for each in outside for n, verdict in each.items() if verdict}
+    rest = [n for n in possible if n not in passing]
+    sure = {n for n in rest if all(each[n] for each in inside)}.difference(*outside)
+    covering = [n for n in rest if n < len(rules.samples)]
     return Choice(
         sum(rules.all_samples[n].size for n in sure),
         list(required),

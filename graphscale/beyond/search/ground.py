@@ -234,7 +234,7 @@ class Ground:
 
     def _apply(self, node: Node, atom: Atom, held: Literal) -> None:
         clauses, add, holds, base, known = self.clauses, self.add, self.holds, node.base.atoms, node.atoms
-        supers, conjunctions, universals, existentials, is_special = self.labels.calculus.index[atom]
+        supers, conjunctions, universals, existentials, special = self.labels.calculus.index[atom]
         if existentials:  # what the witness would tell it, without waiting for one
             supers = self.labels.implied(frozenset({THING, atom})).atoms - {atom}
         for head in sorted(supers - base):
@@ -247,11 +247,12 @@ class Ground:
         for body, heads in clauses.disjunctions.get(atom, ()):
             if base.isdisjoint(heads) and known.keys() >= (rest := body - base):
                 add(*(-known[each] for each in rest), -node.active, *(holds(node, head) for head in heads))
-        for role, filler in universals:
-            self._restrict(node, role, filler, held)
+        for role, fillers in universals.items():
+            for filler in sorted(fillers):
+                self._restrict(node, role, filler, held)
         for twin, equal in node.twins.items():
             self._copy(atom, held, equal, twin)
-        if is_special:
+        if special:
             for group, clash in clauses.exclusions.get(atom, ()):
                 for other in sorted((group & base).union(known.keys() & group) - {atom}):
                     add(-held, -node.literal(other), self.violation(clash))

@@ -34,7 +34,7 @@ class Labels(dict[Atoms, "Label"]):
         self.bounds = {atom: [Bound(*each) for each in found] for atom, found in clauses.at_most.items()}
         for atom, found in clauses.bounds.items():
             self.bounds.setdefault(atom, []).extend(found)
-        self.implied, self.disjoint, self.cost = cache(self._implied), cache(self._disjoint), cache(self._cost)
+        self.implied, self.disjoint, self.cost = cache(self._implied), cache(calculus.disjoint_pairs), cache(self._cost)
         self.counted = {bound.role for found in self.bounds.values() for bound in found}
         simple = {
             *self.counted,
@@ -47,11 +47,6 @@ class Labels(dict[Atoms, "Label"]):
         """How much an alternative adds."""
         label = self[frozenset(Context(self.calculus.index, frozenset({THING, atom}), is_centre=False).atoms)]
         return bool(label.special), len(label.existentials), len(label.atoms & self.reported), len(label.atoms)
-
-    def _disjoint(self, roles: RoleSet) -> list[tuple[Role, Role, Atom]]:
-        """The pairs among these roles that no two individuals may have, each with its clash."""
-        among = (([role for role in group if role in roles], clash) for group, clash in self.clauses.disjoint_roles)
-        return [(found[0], found[1], clash) for found, clash in among if len(found) > 1]
 
     def __missing__(self, atoms: Atoms) -> "Label":
         self[atoms] = label = Label(atoms, self)
@@ -94,7 +89,7 @@ class Label:
     def along(self, roles: RoleSet) -> Atoms:
         """What a neighbour along these roles must be."""
         if (told := self._along.get(roles)) is None:
-            common = self._labels.calculus.index.common if THING in self.atoms else {}
+            common = self._labels.calculus.index[THING].universals if THING in self.atoms else {}
             found = (index[role] for index in (self._universals, common) for role in index.keys() & roles)
             told = self._along[roles] = frozenset[Atom]().union(*found)
         return told
