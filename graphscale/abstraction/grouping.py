@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from graphscale.abstraction.stars import Conclusions, Signature, Star
 from graphscale.engine import Engine
 from graphscale.engine.table import Table
-from graphscale.rules.clauses import Atom
+from graphscale.rules.clauses import Atom, Atoms
 from graphscale.rules.roles import Role
 
 NODES = Table("nodes", "x, star")  # each individual (one for each equality group) and each literal that matters
@@ -67,6 +67,12 @@ class Abstraction:
 
     def inhabited(self) -> Iterator[tuple[int, Star]]:
         return ((number, self.stars[number]) for number, members in self.members.items() if members > 0)
+
+    def put_stars(self, name: str, columns: str, atoms: set[Atom] | Atoms) -> set[Atom]:
+        """Keep a table of each inhabited star with those of the atoms that it has. Returns the atoms in it."""
+        rows = [(number, atom) for number, star in self.inhabited() for atom in star.signature.classes & atoms]
+        self.engine.put(name, columns, rows)
+        return {atom for _, atom in rows}
 
     def feature(self, classes: Iterable[Atom] = (), roles: Iterable[Role] = (), new_neighbour: bool = False) -> int:
         """The number by which a step tells an individual this. It is valid until the next refinement."""

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from threading import get_ident
 
 from graphscale.abstraction.grouping import NEWS, Move
@@ -12,7 +13,7 @@ from graphscale.refine.facts import Facts
 from graphscale.refine.leap import leap
 from graphscale.refine.local import clashes
 from graphscale.refine.local.at_most import AtMost
-from graphscale.refine.local.equality import by_keys, by_nominals, merge
+from graphscale.refine.local.equality import by_keys, by_nominals, key_terms, merge
 from graphscale.refine.local.paths import find_cliques, follow_paths
 from graphscale.refine.local.swrl import Swrl
 from graphscale.refine.propagate import link, tell_neighbours, tell_nominals
@@ -25,6 +26,9 @@ log = logging.getLogger(__name__)
 # Leaping costs proofs that may not be needed, so it waits for long runs of rounds and spends in step with them.
 _ROUNDS_BEFORE_LEAP = 8
 _PROOFS_A_ROUND = 250
+# So does following merges in Python.
+_MERGES_BEFORE_CLOSURE = 3
+_STEPS_A_MERGE = 200_000
 
 
 class Loop:
@@ -34,6 +38,7 @@ class Loop:
         self._swrl = Swrl(state, facts)
         self._reported = frozenset(atom for term, atom in state.clauses.classes.items() if state.graph.reports(term))
         self._memberships = 0 if state.resumed else -facts.class_assertions
+        self._merges = 0  # rounds with any
         self._recorded = state.same.merged  # the facts that earlier rounds and loops have counted
         pairs = facts.pairs(OWL.sameAs)
         self._same_as = pairs and state.same.represented(pairs, "x, y", "x", "y")
@@ -90,9 +95,13 @@ class Loop:
         _, clauses, automaton, prover, abstraction, edges, same, doubts, _ = self._state
         at_most = AtMost(clauses, abstraction, edges, doubts)
         equalities = [*filter(None, [self._same_as]), *self._swrl.equalities(), *at_most.equalities(self._refute)]
-        equalities += [*by_nominals(clauses, abstraction, same), *by_keys(clauses, abstraction, edges)]
+        keys = key_terms(clauses, abstraction)
+        equalities += [*by_nominals(clauses, abstraction, same), *by_keys(keys)]
         self._same_as = None
-        if not merge(abstraction, edges, same, equalities):
+        budget = 0 if (self._merges + 1) % _MERGES_BEFORE_CLOSURE else _STEPS_A_MERGE * self._merges
+        if merge(abstraction, edges, same, equalities, chain(keys, at_most.terms()), budget):
+            self._merges += 1
+        else:
             at_most.hand_over()
         if not abstraction.has_news:
             follow_paths(automaton, prover, abstraction, edges, same, self._has_news)

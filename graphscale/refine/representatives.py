@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from graphscale.engine import Engine
 from graphscale.engine.table import Table
 from graphscale.rdf.ids import UNNAMED
 from graphscale.rules.clauses import Atom, Clauses
@@ -23,7 +22,9 @@ class Representatives:
 
     def merge(self, merging: str) -> None:
         """Take over a table (x, representative) of representatives that have turned out equal."""
-        self.merged, self.has_merged = compose(self._engine, SAME, merging), True
+        earlier = renamed(f"SELECT x, representative FROM {SAME}", SAME.columns, ["representative"], merging)
+        self.merged = self._engine.table(SAME, f"{earlier} UNION ALL SELECT x, representative FROM {merging}")
+        self.has_merged = True
         self._follow_nominals()
 
     def represented(self, select: str, columns: str, *ends: str) -> str:
@@ -54,9 +55,3 @@ def renamed(select: str, columns: str, ends: Iterable[str], table: str = SAME) -
         f"coalesce(of_{c}.representative, given.{c}) AS {c}" if c in ends else f"given.{c}" for c in columns.split(", ")
     )
     return f"SELECT {', '.join(chosen)} FROM ({select}) given {joins}"
-
-
-def compose(engine: Engine, name: str, later: str) -> int:
-    """Follow one table of representatives by another."""
-    earlier = renamed(f"SELECT x, representative FROM {name}", "x, representative", ["representative"], later)
-    return engine.table(name, f"{earlier} UNION ALL SELECT x, representative FROM {later}")

@@ -5,16 +5,18 @@ x ⊑ ≤1 R.B    R(x,y)  B(y)    R(x,y')  B(y')          x ⊑ ≤1 R.B    R(x,
                    y = y'                                  y has the classes and roles of the unnamed one
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import groupby
 
 from graphscale.abstraction.grouping import NODES, Abstraction
 from graphscale.abstraction.stars import Unique
 from graphscale.engine.table import Table
 from graphscale.ontology.axioms import Gap
 from graphscale.rdf.ids import LITERALS
-from graphscale.refine.edges import Edges
+from graphscale.refine.edges import Edges, arcs
+from graphscale.refine.local.congruence import Terms
 from graphscale.refine.state import Clash, Doubts
-from graphscale.rules.clauses import UNREAD, AtMostOne, Clauses
+from graphscale.rules.clauses import THING, UNREAD, AtMostOne, Clauses, by_role
 
 COUNTED = Table("counted", "x, star, tag, y, filler")  # the neighbours y that a restriction on x counts
 
@@ -35,24 +37,36 @@ class AtMost:
         self._any = bool(self._unique) and self._count_neighbours() > 0
 
     def _count_neighbours(self) -> int:
-        abstraction, engine = self._abstraction, self._abstraction.engine
-        arcs = self._edges.below("bounded_roles", ((tag, each.role) for each, tag in self._restrictions.items()))
-        engine.put("bounded", "star, tag", ((star, tag) for star, tag, _ in self._unique))
-        stars = list(abstraction.inhabited())
-        fillers = (
-            (n, tag)
-            for each, tag in self._restrictions.items()
-            for n, star in stars
-            if each.filler in star.signature.classes
-        )
-        engine.put("fillers", "filler, tag", fillers)
+        abstraction, engine, supers = self._abstraction, self._abstraction.engine, self._clauses.roles.supers
+        bounded = []
+        for star, found in groupby(self._unique, key=lambda each: each[0]):
+            limits = by_role((unique.role, (tag, unique.filler)) for _, tag, unique in found)
+            for role in abstraction.stars[star].signature.roles:
+                bounded += [(star, role, *limit) for sup in limits.keys() & supers(role) for limit in limits[sup]]
+        engine.put("bounded", "star, role, tag, atom", bounded)
+        abstraction.put_stars("fillers", "filler, atom", {each.filler for each in self._restrictions})
         return engine.table(
             COUNTED,
             f"""SELECT DISTINCT x, star, tag, y, filler
-                FROM {arcs} JOIN bounded_roles USING (role) JOIN {NODES} USING (x) JOIN bounded USING (star, tag)
+                FROM {arcs(role for _, role, _, _ in bounded)} JOIN {NODES} USING (x) JOIN bounded USING (star, role)
                 JOIN (SELECT x AS y, star AS filler FROM {NODES}) neighbours USING (y)
-                JOIN fillers USING (filler, tag)""",
+                SEMI JOIN fillers USING (filler, atom)""",
         )
+
+    def terms(self) -> Iterator[Terms]:
+        """Each neighbour as a function of x. Without a filler it is one too wherever x may merge with a bounded x'."""
+        if not self._any:
+            return
+        kinds: dict[tuple[int, int], int] = {}
+        tags = [(tag, kinds.setdefault(each[:2], len(kinds))) for each, tag in self._restrictions.items()]
+        self._abstraction.engine.put("kinds_of_tags", "tag, kind", tags)
+        plain = self._edges.below("plain_roles", ((n, role) for (role, filler), n in kinds.items() if filler == THING))
+        select = f"""
+            SELECT tag, y AS x, max(binds) AS binds, x AS v0 FROM (
+                SELECT kind AS tag, x, y, 1 AS binds FROM {COUNTED} JOIN kinds_of_tags USING (tag) WHERE y < {LITERALS}
+                UNION ALL SELECT tag, x, y, 0 FROM {plain} JOIN plain_roles USING (role)) t
+            GROUP BY t.tag, t.x, t.y"""
+        yield Terms(select, 1)
 
     def hand_over(self) -> None:
         """Give the one neighbour what the prover found out about its unnamed twin."""

@@ -1,31 +1,39 @@
 """Connected components in a logarithmic number of steps."""
 
 from graphscale.engine import Engine
-from graphscale.refine.representatives import compose, renamed
 
 
-def components(engine: Engine, name: str, pairs: str) -> int:
+def components(engine: Engine, name: str, pairs: str, within: str = "") -> int:
     """Keep a table (x, representative) that takes each node of the pairs (x, y) to the least of its component.
 
-    The least nodes themselves are left out. Returns the number of rows.
+    The least nodes themselves are left out. Returns the number of rows. If the pairs have a column `within`, each of
+    its values has a graph of its own, and the table has that column too.
 
     Each node hooks to its least neighbour, and the trees so formed are contracted. Ids are hashes, so the trees
     are shallow however long the paths are.
     """
+    part = f"{within}, " if within else ""
 
     def unsettled(pairs: str) -> int:
-        return engine.table(
-            "unsettled", f"SELECT DISTINCT greatest(x, y) AS x, least(x, y) AS y FROM ({pairs}) p WHERE x <> y"
-        )
+        ordered = f"{part}greatest(x, y) AS x, least(x, y) AS y"
+        return engine.table("unsettled", f"SELECT DISTINCT {ordered} FROM ({pairs}) p WHERE x <> y")
 
-    size = 0
+    def root(column: str) -> str:
+        roots = f"SELECT {part}x AS {column}, representative AS root_{column} FROM rooted"
+        return f"LEFT JOIN ({roots}) of_{column} USING ({part}{column})"
+
+    size, rooted = 0, f"SELECT {part}x, representative FROM rooted"
     while unsettled(pairs):
-        engine.table("hooks", "SELECT x, min(y) AS y FROM unsettled GROUP BY x")
+        engine.table("hooks", f"SELECT {part}x AS below, min(y) AS x FROM unsettled GROUP BY {part}unsettled.x")
         engine.recurse(
             "rooted",
-            "SELECT h.x, h.y AS representative FROM hooks h ANTI JOIN hooks above ON h.y = above.x",
-            "SELECT h.x, representative FROM rooted JOIN hooks h ON h.y = rooted.x",
+            f"SELECT {part}below AS x, x AS representative FROM hooks "
+            f"ANTI JOIN (SELECT {part}below AS x FROM hooks) above USING ({part}x)",
+            f"SELECT {part}below AS x, representative FROM rooted JOIN hooks USING ({part}x)",
         )
-        size = compose(engine, name, "rooted") if size else engine.table(name, "SELECT x, representative FROM rooted")
-        pairs = renamed("SELECT x, y FROM unsettled", "x, y", "xy", "rooted")
+        earlier = f"SELECT {part}x, coalesce(root_representative, representative) FROM {name} {root('representative')}"
+        size = engine.table(name, f"{rooted} UNION ALL {earlier}" if size else rooted)
+        pairs = (
+            f"SELECT {part}coalesce(root_x, x) AS x, coalesce(root_y, y) AS y FROM unsettled {root('x')} {root('y')}"
+        )
     return size

@@ -80,14 +80,15 @@ def _add_shortcuts(automaton: PathAutomaton, prover: Prover, abstraction: Abstra
 
 
 def find_cliques(engine: Engine, automaton: PathAutomaton, has_news: HasNews) -> None:
-    engine.put(CLIQUES, CLIQUES.columns, [])
-    for role, letters in automaton.cliques.items():
-        if not has_news(letters):
-            continue
-        pairs = f"SELECT x, y FROM {arcs(letters)}"
-        if not components(engine, "joined", f"{pairs} WHERE x < y"):
-            engine.put("joined", "x, representative", [])
-        members = f"(SELECT DISTINCT x FROM ({pairs}) p) m"
-        engine.insert(
-            CLIQUES, f"SELECT {role}, coalesce(representative, x), x FROM {members} LEFT JOIN joined USING (x)"
-        )
+    letters = [(role, letter) for role, letters in automaton.cliques.items() if has_news(letters) for letter in letters]
+    if not letters:
+        engine.put(CLIQUES, CLIQUES.columns, [])
+        return
+    engine.put("clique_letters", "r, role", letters)
+    pairs = f"SELECT r, x, y FROM {arcs(letter for _, letter in letters)} JOIN clique_letters USING (role)"
+    if not components(engine, "joined", f"{pairs} WHERE x < y", within="r"):
+        engine.put("joined", "r, x, representative", [])
+    members = f"(SELECT DISTINCT r, x FROM ({pairs}) p) m"
+    engine.table(
+        CLIQUES, f"SELECT r, coalesce(representative, x) AS clique, x FROM {members} LEFT JOIN joined USING (r, x)"
+    )
