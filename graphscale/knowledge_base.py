@@ -41,21 +41,27 @@ class KnowledgeBase:
     ) -> None:
         """Add inputs like those of `materialize`, also to the store. If that fails, nothing is changed."""
         from graphscale.run.add import add
+
+        options = self._to_change(skip_invalid=skip_invalid, allow_network=allow_network, keep_going=keep_going)
+        self._result = add(self._result, inputs, options, services())
+
+    def remove(self, *inputs: Any, skip_invalid: bool = False, allow_network: bool = False) -> None:
+        """Take out the triples of these inputs, and what no longer follows. If that fails, nothing is changed."""
+        from graphscale.run.update.remove import remove
+
+        options = self._to_change(skip_invalid=skip_invalid, allow_network=allow_network, keep_going=False)
+        self._result = remove(self._result, inputs, options, services())
+
+    def _to_change(self, **given: Any) -> Options:
+        """The options of a change. From now on, the tables are the store's own."""
         from graphscale.store.locate import locate
 
-        options = replace(
-            self._options,
-            skip_invalid=skip_invalid,
-            allow_network=allow_network,
-            keep_going=keep_going,
-            without=(),
-            only=None,
-        )
+        options = replace(self._options, without=(), only=None, **given)
         if options.store and not self._opened:
             kept = locate(options.store, options).open()
             self.close()
             self._result, self._opened = kept, True
-        self._result = add(self._result, inputs, options, services())
+        return options
 
     def instances(self, cls: str) -> list[Identifier]:
         """The members of a class, or of a Manchester class expression with `and`, `or` and `some`, sorted."""

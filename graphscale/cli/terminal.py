@@ -70,10 +70,13 @@ class Terminal(logging.Handler):
 
     def contradiction(self, error: InconsistentError, can_keep_going: bool) -> None:
         self._log.error("%s", error.verdict())
-        for line in str(error.explanation or "").splitlines():
-            self._write(line)
+        self.explain(error)
         if can_keep_going:
             self._write(error.advice("--keep-going"))
+
+    def explain(self, error: InconsistentError) -> None:
+        for line in str(error.explanation or "").splitlines():
+            self._write(line)
 
     def conflicts(self, report: Report, name: Callable[[str], str]) -> None:
         """One line for each axiom, however many individuals violate it."""

@@ -131,7 +131,9 @@ def _translated(select: str) -> str:
         assert condition, select
         table, (alias, columns, equal) = select[join.end() : end], condition.groups("")
         negation = "NOT " * (join[1] == "ANTI")
-        if columns:
+        if negation and "," in columns:  # NOT IN would search all rows for nulls, at each miss
+            test = f"(({columns}) IN (SELECT {columns} FROM {table})) IS NOT TRUE"
+        elif columns:
             test = f"({columns}) {negation}IN (SELECT {columns} FROM {table})"
         else:
             test = f"{negation}EXISTS (SELECT 1 FROM {table} {alias} WHERE {equal})"

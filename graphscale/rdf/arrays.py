@@ -33,17 +33,17 @@ def strings(texts: Sequence[str]) -> pa.Array:
     return slices(b"".join(encoded), np.cumsum([0, *map(len, encoded)]))
 
 
-def _offsets(texts: pa.Array) -> NDArray[Any]:
+def offsets_of(texts: pa.Array) -> NDArray[Any]:
     width = np.int64 if texts.type == pa.large_string() else np.int32
     return np.frombuffer(texts.buffers()[1], width, texts.offset + len(texts) + 1)[texts.offset :]
 
 
 def first_bytes(texts: pa.Array) -> NDArray[np.uint8]:
     """The first byte of each string. None may be empty."""
-    found: NDArray[np.uint8] = np.frombuffer(texts.buffers()[2] or b"", np.uint8)[_offsets(texts)[:-1]]
+    found: NDArray[np.uint8] = np.frombuffer(texts.buffers()[2] or b"", np.uint8)[offsets_of(texts)[:-1]]
     return found
 
 
 def concatenated(texts: pa.Array) -> memoryview:
-    offsets = _offsets(texts)
+    offsets = offsets_of(texts)
     return memoryview(texts.buffers()[2] or b"")[offsets[0] : offsets[-1]]

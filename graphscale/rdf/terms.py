@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import rdflib.term
 
 Triple = tuple[str, str, str]
+Quad = tuple[str, str, str, str]  # the last is the graph, or "" for the default one
 
 _ESCAPE = re.compile(r"\\(u[0-9A-F]{4}|.)")
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "\\": "\\"}

@@ -10,7 +10,8 @@ from graphscale.refine.local.paths import CLIQUES, PATHS
 from graphscale.refine.representatives import SAME, renamed
 from graphscale.refine.state import State
 from graphscale.report import Report
-from graphscale.store.graph import TRIPLES
+from graphscale.rules.clauses import Clauses
+from graphscale.store.graph import TRIPLES, Graph
 from graphscale.store.implied import Implied
 from graphscale.store.result import (
     ALIASES,
@@ -28,10 +29,9 @@ _NAMED_ALIASES = f"(SELECT representative, x FROM {SAME} WHERE x < {UNNAMED}) na
 
 def compress(state: State, facts: Facts, report: Report) -> Result:
     """A resumed loop amends the tables, unless it has merged individuals."""
-    engine, roles = state.graph.engine, state.clauses.roles
+    engine = state.graph.engine
     amend = state.resumed and not state.same.has_merged
-    classes = {term for term in state.clauses.classes if state.graph.reports(term) and term not in SWRL}
-    properties = {term for role in range(len(roles)) if state.graph.reports(term := roles.property(role).term)}
+    classes, properties = reported_names(state.graph, state.clauses)
     state.graph.put_terms(VOCABULARY, [RDF.type, OWL.sameAs, *classes | properties])
     _put_memberships(state, classes, amend)
     put_assertions(state, facts, amend)
@@ -45,6 +45,14 @@ def compress(state: State, facts: Facts, report: Report) -> Result:
     engine.drop(CHANGED, PATHS, CLIQUES, VALUES, COUNTED)
     return Result(
         state.graph, {**report, "inferred": inferred, "individuals": individuals, "stars": stars}, classes, expansion
+    )
+
+
+def reported_names(graph: Graph, clauses: Clauses) -> tuple[set[str], set[str]]:
+    """The classes and the properties whose facts are derived."""
+    classes = {term for term in clauses.classes if graph.reports(term) and term not in SWRL}
+    return classes, set(
+        filter(graph.reports, (clauses.roles.property(role).term for role in range(len(clauses.roles))))
     )
 
 

@@ -29,7 +29,13 @@ _SEEDS = 8
 _T = TypeVar("_T")
 
 
-def run(inputs: Iterable[Any], options: Options, services: Services, adding: bool = False) -> Result:
+def run(
+    inputs: Iterable[Any],
+    options: Options,
+    services: Services,
+    adding: bool = False,
+    reason: Callable[[Graph, Options, Services], Result] = reason,
+) -> Result:
     """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
     store = locate(options.store, options) if options.store else None
     with workspace() as scratch:

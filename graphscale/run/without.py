@@ -5,13 +5,14 @@ A blank node has no name that two documents share. So a class expression or a li
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from itertools import repeat
 
 from graphscale.engine.base import among
 from graphscale.rdf.documents import Document
 from graphscale.rdf.ids import UNNAMED
 from graphscale.rdf.reader import Reader
 from graphscale.rdf.sources import Source
-from graphscale.rdf.terms import Names, Triple, is_blank
+from graphscale.rdf.terms import Names, Quad, Triple, is_blank
 from graphscale.rdf.vocabulary import OWL, RDF, RDFS
 from graphscale.store import withdrawal
 from graphscale.store.graph import TRIPLES, Graph
@@ -32,30 +33,38 @@ _DEEPEST = 120
 def leave_out(graph: Graph, sources: list[Source], reader: Reader) -> None:
     """Warns of statements that the graph does not hold, since they may be misspelt."""
     for source in sources:
-        stated = _Statements(_read(source, reader))
-        unwanted = dict(stated.keyed())
-        held = _Statements(_candidates(graph, stated.triples))
-        same = held.triples & stated.triples  # graphs in memory can share their blank nodes
-        keys = set(unwanted.values())
-        found = {root: key for root, key in held.keyed() if key in keys}
-        keys.difference_update(found.values())
-        graph.engine.put("unwanted", "s, p, o", (tuple(map(graph.ids, t)) for t in same | held.only_in(found)))
+        stated = {quad[:3] for quad in statements(Document(source), reader) if quad[1:3] != (RDF.type, OWL.Ontology)}
+        held, absent, total = alike(graph, stated)
+        graph.engine.put("unwanted", "s, p, o", (tuple(map(graph.ids, triple)) for triple in held))
         withdrawal.remove(graph, "unwanted")
         graph.files.append(source.path)
-        if absent := sorted(root for root, key in unwanted.items() if key in keys and root not in same):
+        if absent:
             example = " ".join(map(Names(graph.prefixes), absent[0]))
-            count = f"{len(absent):,} of its {len(unwanted):,} statements"
+            count = f"{len(absent):,} of its {total:,} statements"
             graph.warnings.append(f"{source.name}: the input does not have {count}, such as {example}")
 
 
-def _read(source: Source, reader: Reader) -> set[Triple]:
-    """Without its header, and without the declarations that an OWL syntax has to make."""
-    document, triples = Document(source), set[Triple]()
+def alike(graph: Graph, triples: set[Triple]) -> tuple[set[Triple], list[Triple], int]:
+    """The graph's triples that state the same, the statements that it lacks, and how many statements there are."""
+    unwanted = dict(_Statements(triples).keyed())
+    held = _Statements(_candidates(graph, triples))
+    same = held.triples & triples  # graphs in memory can share their blank nodes
+    keys = set(unwanted.values())
+    found = {root: key for root, key in held.keyed() if key in keys}
+    keys.difference_update(found.values())
+    absent = sorted(root for root, key in unwanted.items() if key in keys and root not in same)
+    return same | held.only_in(found), absent, len(unwanted)
+
+
+def statements(document: Document, reader: Reader) -> set[Quad]:
+    """Without the header and the declarations that an OWL syntax has to have. Imports are not followed."""
+    quads = set[Quad]()
     for batch in reader.read([document]):
         text = dict(zip(batch.ids.tolist(), batch.terms.to_pylist(), strict=True))
-        triples.update((text[s], text[p], text[o]) for s, p, o in batch.triples.T.tolist())
-    kinds = (OWL.Ontology, *(_DECLARATIONS if document.syntax in ("owlxml", "functional", "manchester") else ()))
-    return {(s, p, o) for s, p, o in triples if p != RDF.type or o not in kinds}
+        graphs = repeat("") if batch.graphs is None else map(text.get, batch.graphs.tolist(), repeat(""))
+        quads.update((text[s], text[p], text[o], g) for (s, p, o), g in zip(batch.triples.T.tolist(), graphs))  # noqa: B905
+    kinds = (OWL.Ontology, *_DECLARATIONS) if document.syntax in ("owlxml", "functional", "manchester") else ()
+    return {quad for quad in quads if quad[1] != RDF.type or quad[2] not in kinds}
 
 
 def _candidates(graph: Graph, stated: set[Triple]) -> set[Triple]:

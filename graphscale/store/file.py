@@ -14,10 +14,13 @@ from graphscale.rdf import destination
 from graphscale.rdf.arrays import strings
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.sources import Source
+from graphscale.store import journal
 from graphscale.store.base import FORMAT, LATER_TABLES, Store, check_format
+from graphscale.store.changes import Changes
 from graphscale.store.graph import ASSERTED, Graph
 from graphscale.store.result import TABLES, Result
 
+LASTING = {*TABLES, "graphscale", journal.JOURNAL}  # all tables of the file
 _MAGIC = slice(8, 12), b"DUCK"
 
 
@@ -41,7 +44,7 @@ class FileStore(Store):
             yield
             return
         # The shared lock keeps `add` from changing what is about to be replaced.
-        engine, _ = self._attach()
+        engine, self._held_metadata = self._attach()
         try:
             if fresh and not self.options.replace:
                 raise GraphscaleError(f"{self.url}: this store exists; extend it with `add`, or pass --replace")
@@ -52,7 +55,7 @@ class FileStore(Store):
 
     def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
         assert self._held
-        kept = Result.restore(self._held, self._metadata(self._held)).graph
+        kept = Result.restore(self._held, self._held_metadata).graph
         for table in ASSERTED:
             engine.copy(table, self._held)
         return Graph(engine, kept.ids, kept.size, kept.provenance)
@@ -95,6 +98,8 @@ class FileStore(Store):
             if self._log.parent != self._path.parent:
                 raise GraphscaleError(f"{self.url}: DuckDB cannot change a file below a folder with ? in its name")
             engine.attach(self._path, writable=True, optional=LATER_TABLES)
+            if journal.exists(engine):
+                self.fold(engine)
             files = result.graph.files
             result = Result.restore(engine, self._metadata(engine))
             result.graph.files = files
@@ -103,6 +108,17 @@ class FileStore(Store):
     def note(self, result: Result) -> None:
         """Record the metadata of a result that was changed in place."""
         _put_metadata(result.graph.engine, result)
+
+    def fold(self, engine: DuckDBEngine) -> Changes:
+        """Write the journal to the tables, and drop it. Returns what went besides, since nothing uses it any more."""
+        engine.drop(*TABLES)  # those in memory, which are copies
+        changes, metadata = journal.read(engine, self._metadata(engine))
+        with engine.transaction(LASTING):
+            leftovers = changes.settle(engine)
+            self.note(Result.restore(engine, metadata))
+            engine.drop(journal.JOURNAL)
+        engine.rows("CHECKPOINT kept")  # before a journal is long enough to cause one, and so to take room in the file
+        return leftovers
 
     def _attach(self) -> tuple[DuckDBEngine, str]:
         try:
@@ -115,7 +131,11 @@ class FileStore(Store):
         engine = DuckDBEngine(self.options.memory_limit)
         try:
             engine.attach(self._path, writable=False, optional=LATER_TABLES)
-            return engine, self._metadata(engine)
+            metadata = self._metadata(engine)
+            if journal.exists(engine):  # a stream was killed, so the tables that it changed are copied
+                changes, metadata = journal.read(engine, metadata)
+                changes.write(engine, in_place=False)
+            return engine, metadata
         except BaseException:
             engine.close()
             raise

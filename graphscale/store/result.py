@@ -77,10 +77,14 @@ class Result:
 
     def metadata(self) -> str:
         """All but the tables, as JSON."""
+        self._other_types = None  # the tables may have changed in place
+        return json.dumps({**self.outline(), "other_types": self.other_types()})
+
+    def outline(self) -> dict[str, Any]:
+        """As much of that as is known without reading a table."""
         graph = {"seed": self.graph.ids.seed, "size": self.graph.size, "provenance": asdict(self.graph.provenance)}
         result = {"report": self.report, "classes": sorted(self.classes), "expansion": self.expansion}
-        self._other_types = None  # the tables may have changed in place
-        return json.dumps({**graph, **result, "other_types": self.other_types(), "checkpoint": self.checkpoint})
+        return {**graph, **result, "checkpoint": self.checkpoint}
 
     @classmethod
     def restore(cls, engine: Engine, metadata: str) -> Self:
