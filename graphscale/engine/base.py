@@ -5,7 +5,7 @@ names and integers of our own making: the user's text reaches an engine as Arrow
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, groupby, pairwise
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ _ROWS_A_COPY = 1_000_000
 
 class Engine(ABC):
     is_distributed = False  # its tables are on other machines, where the functions that it is given run too
+    memory_limit: int | None = None  # in bytes, if the user has set one
 
     @abstractmethod
     def table(self, name: str, select: str) -> int:
@@ -78,16 +79,23 @@ class Engine(ABC):
 
     def each_group(self, select: str, columns: Sequence[str], action: Callable[[pa.Table], None]) -> None:
         """Give a picklable action each group of rows that agree in these integer columns, at least once."""
+        for group in groups(self.batches(f"SELECT * FROM ({select}) g ORDER BY {', '.join(columns)}"), columns):
+            action(group)
 
-        def runs() -> Iterator[tuple[list[int], pa.RecordBatch]]:
-            for batch in filter(len, self.batches(f"SELECT * FROM ({select}) g ORDER BY {', '.join(columns)}")):
-                keys = np.stack([np.from_dlpack(batch[column]) for column in columns], axis=1)
-                starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
-                for start, end in pairwise([0, *starts.tolist(), len(batch)]):
-                    yield keys[start].tolist(), batch[start:end]
+    def consume(self, select: str, action: Callable[[Iterator[pa.RecordBatch]], Iterable[str]]) -> list[str]:
+        """Give a picklable action a step's rows, in one or more shares, and return what it says of them.
 
-        for _, group in groupby(runs(), key=lambda run: run[0]):
-            action(pa.Table.from_batches([rows for _, rows in group]))
+        An action may be run again on a share. Then only what it says the last time counts.
+        """
+        return list(action(self.batches(select)))
+
+    def walk(self, name: str, seed: str, hops: str, ends: Mapping[str, str], carried: Sequence[str] = ()) -> int:
+        """Keep all that the rows of `seed` reach along the table `hops`. Unlike `recurse`, this may take long strides.
+
+        `ends` pairs each column of a hop's start with that of its end. A row has the `carried` columns, which stay as
+        they are and which `hops` lacks, and then those of a start.
+        """
+        return self.recurse(name, seed, hop(name, hops, ends, carried))
 
     def head(self, name: str, select: str, columns: Sequence[str], rows: int) -> int:
         """Keep at most so many rows of a step, numbered in `n`. Asking for more gives the same rows first."""
@@ -119,6 +127,30 @@ class Engine(ABC):
     def value(self, select: str) -> int:
         """The one number that a step selects; 0 for the sum of no rows."""
         return int(self.rows(select)[0][0] or 0)
+
+
+def hop(rows: str, hops: str, ends: Mapping[str, str], carried: Sequence[str]) -> str:
+    """One step of a walk.
+
+    >>> hop("walks", "hops", {"x": "y"}, ["s"])
+    'SELECT w.s, h.y AS x FROM walks w JOIN hops h ON w.x = h.x'
+    """
+    columns = [*(f"w.{column}" for column in carried), *(f"h.{end} AS {start}" for start, end in ends.items())]
+    return f"SELECT {', '.join(columns)} FROM {rows} w JOIN {hops} h ON {' AND '.join(f'w.{c} = h.{c}' for c in ends)}"
+
+
+def groups(batches: Iterable[pa.RecordBatch], columns: Sequence[str]) -> Iterator[pa.Table]:
+    """The runs of rows that agree in these integer columns."""
+
+    def runs() -> Iterator[tuple[list[int], pa.RecordBatch]]:
+        for batch in filter(len, batches):
+            keys = np.stack([np.from_dlpack(batch[column]) for column in columns], axis=1)
+            starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
+            for start, end in pairwise([0, *starts.tolist(), len(batch)]):
+                yield keys[start].tolist(), batch[start:end]
+
+    for _, group in groupby(runs(), key=lambda run: run[0]):
+        yield pa.Table.from_batches([rows for _, rows in group])
 
 
 def among(column: str, numbers: Iterable[int]) -> str:

@@ -1,37 +1,34 @@
 """The cluster engine."""
 
 import logging
-import os
 import pickle
 import re
-import shutil
-import sys
 import time
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import pyarrow as pa
-from py4j.protocol import Py4JError  # type: ignore[import-untyped]
-from pyspark import StorageLevel
-from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from graphscale.engine import packing
-from graphscale.engine.base import Engine
+from graphscale.engine import doubling, packing
+from graphscale.engine.base import Engine, groups, hop
+from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.engine.spark_session import start_session, translated
 from graphscale.errors import GraphscaleError, UsageError
+
+__all__ = ["SparkEngine", "start_session"]
 
 log = logging.getLogger(__name__)
 
 _Task = TypeVar("_Task")
 
-# PySpark says this wherever Arrow is used, although no data here is ever handed to pandas.
-warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas", FutureWarning)
-
-_SMALL = 50_000  # rows that one task handles sooner than Spark could share them out
+_ON_DRIVER = 50_000  # the most rows of a table that the driver holds
+_SMALL = 100_000  # rows that one task handles sooner than Spark could share them out
+_ONE_TASK = 1_000_000
 _ROWS_A_TASK = 1_000_000
 _MOST_PARTS = 6
 _SETTINGS = {
@@ -39,52 +36,38 @@ _SETTINGS = {
     "spark.sql.constraintPropagation.enabled": "false",
     "spark.sql.execution.arrow.maxRecordsPerBatch": "65536",
     "spark.sql.execution.arrow.useLargeVarTypes": "false",
+    "spark.sql.inMemoryColumnarStorage.compressed": "false",  # hashes gain nothing by it
     "spark.sql.artifact.isolation.enabled": "false",  # else each session compiles the same code again
     # Spark is given no sizes to guess from. It broadcasts what we mark, and what it finds to be small as it goes.
     "spark.sql.defaultSizeInBytes": "1",
     "spark.sql.autoBroadcastJoinThreshold": "-1",
-    "spark.sql.adaptive.autoBroadcastJoinThreshold": "10MB",
+    "spark.sql.adaptive.autoBroadcastJoinThreshold": "2MB",
+    # A join whose partitions turn out to be this small is hashed, and not sorted.
+    "spark.sql.adaptive.advisoryPartitionSizeInBytes": "16MB",
+    "spark.sql.adaptive.maxShuffledHashJoinLocalMapThreshold": "16MB",
 }
+_JOINED, _JOINED_ON_DRIVER = "array_join(array_sort(collect_list(", "array_to_string(list_sort(list("
+_COUNT = re.compile(r"SELECT count\(\*\) FROM (\w+)")
+_FILTER = re.compile(r"SELECT (?:(?!DISTINCT|FROM)[\w ,*])+ FROM (\w+)( WHERE (?:\w+ IS (?:NOT )?NULL(?: AND )?)+)?")
 
 
-def start_session(master: str | None) -> SparkSession:
-    """The session of this process. Without a master, it has that of spark-submit, or else local[*]."""
-    submitted = "PYSPARK_GATEWAY_PORT" in os.environ
-    if not (submitted or os.environ.get("JAVA_HOME") or shutil.which("java")):
-        raise GraphscaleError("the spark engine needs Java 17 or later, on the PATH or in JAVA_HOME")
-    if running := SparkSession.getActiveSession():
-        if master not in (None, running.sparkContext.master):
-            raise UsageError(f"this process already runs Spark on {running.sparkContext.master}, and not on {master}")
-        return running
-    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
-    settings: dict[str, Any] = {"spark.master": master} if master else {}
-    if not submitted:
-        settings |= {
-            "spark.app.name": "graphscale",
-            "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
-            "spark.ui.enabled": "false",
-            "spark.ui.showConsoleProgress": "false",
-            "spark.log.level": "WARN" if os.environ.get("GRAPHSCALE_DEBUG") else "OFF",
-        }
-        if (master or "local").startswith("local"):
-            settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
-    with _translated("starting"):
-        return SparkSession.builder.config(map=settings).getOrCreate()
+@dataclass(eq=False)
+class _Part:
+    """Rows that were added to a table together. They are on the driver, or known to Spark, or both."""
 
-
-class _Part(NamedTuple):
-    """Rows that were added to a table together."""
-
-    frame: DataFrame
     rows: int
-    rdd: int | None = None  # which holds them on the executors
+    data: pa.Table | None = None
+    frame: DataFrame | None = None
+    rdds: frozenset[int] = frozenset()  # which hold them on the executors
+    is_counted: bool = True  # else there may be fewer
 
 
 class SparkEngine(Engine):
-    """Every table is a few checkpoints on the executors, so that plans do not grow from round to round.
+    """A large table is a few checkpoints on the executors, so that plans do not grow from round to round.
 
-    Most steps of the loop read little, and cost only what Spark spends on planning and scheduling. A step over small
-    tables therefore runs as one interpreted task without a shuffle.
+    Most steps of the loop read little, and would cost only what Spark spends on planning and scheduling. So a step
+    whose tables and result are all small runs on the driver's embedded engine, and one that is a little larger as
+    one interpreted task without a shuffle.
     """
 
     is_distributed = True
@@ -94,22 +77,28 @@ class SparkEngine(Engine):
             raise UsageError('an engine is "duckdb", "spark" or a classic SparkSession; Spark Connect will not do')
         self._tables: dict[str, list[_Part]] = {}
         self._views: dict[str, str] = {}  # the form in which each table is registered
+        self._copies: set[str] = set()  # the tables that the embedded engine has, as they are now
         self._rdds: set[int] = set()
         self._settings: dict[str, str] = {}
         self._closed = False
-        with _translated("starting"):
+        with translated("starting"):
             self._spark = session.newSession()  # keeps our views and settings from the caller's
             self._context: Any = self._spark._jsparkSession.sparkContext()
             self._configure(_SETTINGS)
+            java: Any = self._spark._jvm
+            self._codec = java.org.apache.spark.sql.execution.columnar.DefaultCachedBatchSerializer()
+            self._level = java.org.apache.spark.storage.StorageLevel.MEMORY_AND_DISK()
             # Two copies of a task that parses Turtle would give its anonymous nodes different labels.
             if self._context.conf().getBoolean("spark.speculation", False):
                 raise UsageError("the spark engine needs spark.speculation=false")
+        self._embedded = DuckDBEngine()
 
     def table(self, name: str, select: str) -> int:
-        return self._keep(name, self._compute(select))
+        view = self._view(select)
+        return self._keep(name, view if view and view.is_counted else self._compute(select))
 
     def insert(self, name: str, select: str) -> None:
-        self._append(name, self._compute(select))
+        self._append(name, self._view(select) or self._compute(select))
 
     def delete(self, name: str, columns: Sequence[str], keys: str) -> None:
         if self._size(name):
@@ -117,15 +106,23 @@ class SparkEngine(Engine):
             self.table(name, f"SELECT * FROM {name} {' '.join(joins)}")
 
     def recurse(self, name: str, seed: str, step: str) -> int:
-        self._keep("closure", new := self._compute(f"SELECT DISTINCT * FROM ({seed}) seed"))
-        while self._keep(name, new):
-            self._append("closure", new := self._compute(f"({step}) EXCEPT SELECT * FROM closure"))
-        return self._keep(name, *self._tables.pop("closure"))
+        if not self._recurse_on_driver(name, seed, step):
+            self._keep("closure", new := self._compute(f"SELECT DISTINCT * FROM ({seed}) seed"))
+            while self._keep(name, new):
+                self._append("closure", new := self._compute(f"({step}) EXCEPT SELECT * FROM closure"))
+            self._keep(name, *self._tables.pop("closure"))
+        return self._size(name)
+
+    def walk(self, name: str, seed: str, hops: str, ends: Mapping[str, str], carried: Sequence[str] = ()) -> int:
+        if self._recurse_on_driver(name, seed, hop(name, hops, ends, carried)):
+            return self._size(name)
+        return doubling.walk(self, name, seed, hops, ends, carried)
 
     def load(self, name: str, data: pa.Table, append: bool = False) -> None:
-        with _translated(name):
-            frame = self._spark.createDataFrame(data)
-            part = _Part(frame, len(data)) if len(data) <= _SMALL else self._checkpoint(frame)
+        part = _Part(len(data), data)
+        if len(data) > _SMALL:
+            with translated(name):
+                part = self._checkpoint(self._frame(part))
         (self._append if append else self._keep)(name, part)
 
     def transform(
@@ -135,7 +132,10 @@ class SparkEngine(Engine):
             for batch in batches:
                 yield from function(batch).to_batches()
 
-        with _translated(select):
+        if (data := self._on_driver(select)) is not None:
+            self.load(name, pa.Table.from_batches(apply(filter(len, data.to_batches())), schema))
+            return
+        with translated(select):
             self._keep(name, self._checkpoint(self._plan(select).mapInArrow(apply, from_arrow_schema(schema))))
 
     def produce(
@@ -149,7 +149,7 @@ class SparkEngine(Engine):
                 for table in function(tasks[number]):
                     yield from table.to_batches()
 
-        with _translated(name):
+        with translated(name):
             partitions = min(len(tasks), max(self._context.defaultParallelism(), len(tasks) // 16)) or 1
             numbers = self._spark.range(0, len(tasks), 1, partitions)
             self._keep(name, self._checkpoint(numbers.mapInArrow(apply, from_arrow_schema(schema))))
@@ -159,11 +159,31 @@ class SparkEngine(Engine):
             action(group)
             return pa.table({"done": [True]})
 
-        with _translated(select):
+        if (data := self._on_driver(select)) is not None:
+            for group in groups(data.sort_by([(column, "ascending") for column in columns]).to_batches(), columns):
+                action(group)
+            return
+        with translated(select):
             self._plan(select).groupBy(*columns).applyInArrow(apply, "done boolean").collect()
 
+    def consume(self, select: str, action: Callable[[Iterator[pa.RecordBatch]], Iterable[str]]) -> list[str]:
+        def apply(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            said = list(action(batch.rename_columns(columns) for batch in batches))
+            yield pa.record_batch({"said": pa.array(said, pa.string())})
+
+        if (data := self._on_driver(select)) is not None:
+            return list(action(iter(data.to_batches())))
+        with translated(select):
+            frame, columns = self._numbered(select)
+            return [said for (said,) in frame.mapInArrow(apply, "said string").collect()]
+
     def rows(self, select: str) -> list[tuple[Any, ...]]:
-        with _translated(select):
+        counted = _COUNT.fullmatch(select)
+        if counted and (parts := self._tables.get(counted[1])) and all(part.is_counted for part in parts):
+            return [(self._size(counted[1]),)]
+        if self._copy_to_driver(select):
+            return self._embedded.rows(select.replace(_JOINED, _JOINED_ON_DRIVER))
+        with translated(select):
             return [tuple(row) for row in self._plan(select).collect()]
 
     def batches(self, select: str) -> Iterator[pa.RecordBatch]:
@@ -171,121 +191,183 @@ class SparkEngine(Engine):
             for batch in batches:
                 yield pa.record_batch({"packed": [packing.pack(pa.Table.from_batches([batch]))]})
 
+        if self._copy_to_driver(select):
+            yield from self._embedded.batches(select.replace(_JOINED, _JOINED_ON_DRIVER))
+            return
         # The driver holds one compressed partition at a time.
-        with _translated(select):
-            frame = self._plan(select)
-            numbered = frame.toDF(*(f"c{n}" for n in range(len(frame.columns))))  # Spark trips over its own names
-            for (packed,) in numbered.mapInArrow(pack, "packed binary").toLocalIterator():
-                yield from packing.unpack(packed).rename_columns(frame.columns).to_batches()
+        with translated(select):
+            frame, columns = self._numbered(select)
+            for (packed,) in frame.mapInArrow(pack, "packed binary").toLocalIterator():
+                yield from packing.unpack(packed).rename_columns(columns).to_batches()
 
     def empty(self, name: str) -> pa.Table:
-        with _translated(name):
+        with translated(name):
             return self._plan(f"SELECT * FROM {name} LIMIT 0").toArrow()
 
     def drop(self, *names: str) -> None:
         for name in names:
             self._tables.pop(name, None)
+        self._embedded.drop(*self._copies.intersection(names))
+        self._copies.difference_update(names)
         self._release()
 
     def joined(self, text: str, separator: str = " ") -> str:
-        return f"array_join(array_sort(collect_list({text})), '{separator}')"
+        return f"{_JOINED}{text})), '{separator}')"
 
     def close(self) -> None:
         self._closed = True
         with suppress(GraphscaleError):  # a Spark that is gone holds nothing
             self.drop(*self._tables)
+        self._embedded.close()
 
     def _size(self, name: str) -> int:
         return sum(part.rows for part in self._tables[name])
 
-    def _plan(self, select: str) -> DataFrame:
-        """The step, with Spark set up for the size of the tables that it names."""
+    def _sizes(self, select: str) -> dict[str, int]:
+        """Of the tables that a step names."""
         if self._closed:
             raise GraphscaleError("the knowledge base is closed")
-        sizes = {name: self._size(name) for name in self._tables.keys() & re.findall(r"\w+", select)}
-        small = max(sizes.values(), default=0) <= _SMALL
-        tasks = 1 if small else max(self._context.defaultParallelism(), sum(sizes.values()) // _ROWS_A_TASK)
+        return {name: self._size(name) for name in self._tables.keys() & re.findall(r"\w+", select)}
+
+    def _compute(self, select: str) -> _Part:
+        if (data := self._on_driver(select)) is not None:
+            return _Part(len(data), data)
+        with translated(select):
+            return self._checkpoint(self._plan(select))
+
+    def _view(self, select: str) -> _Part | None:
+        """A step that only picks columns from a large table needs no job, and no copy."""
+        if not (match := _FILTER.fullmatch(select)) or self._sizes(select).get(match[1], 0) <= _SMALL:
+            return None
+        parts = self._tables[match[1]]
+        with translated(select):
+            frame = self._plan(select)
+        is_counted = not match[2] and all(part.is_counted for part in parts)
+        return _Part(self._size(match[1]), None, frame, frozenset().union(*(part.rdds for part in parts)), is_counted)
+
+    def _copy_to_driver(self, select: str) -> bool:
+        """Give the embedded engine the tables of a step, if they are all small."""
+        sizes = self._sizes(select)
+        if max(sizes.values(), default=0) > _ON_DRIVER:
+            return False
+        for name in sizes.keys() - self._copies:
+            for number, part in enumerate(self._tables[name]):
+                if part.data is None:
+                    with translated(name):
+                        part.data = self._frame(part).toArrow()
+                self._embedded.load(name, part.data, append=number > 0)
+            self._copies.add(name)
+        return True
+
+    def _on_driver(self, select: str) -> pa.Table | None:
+        """The rows of a step, unless its tables or its result are too large for the driver."""
+        if not self._copy_to_driver(select):
+            return None
+        limited = f"SELECT * FROM ({select.replace(_JOINED, _JOINED_ON_DRIVER)}) step LIMIT {_ON_DRIVER + 1}"
+        if self._embedded.table("driver_step", limited) > _ON_DRIVER:
+            return None
+        batches = list(self._embedded.batches("SELECT * FROM driver_step"))
+        return _as_on_spark(pa.Table.from_batches(batches) if batches else self._embedded.empty("driver_step"))
+
+    def _recurse_on_driver(self, name: str, seed: str, step: str) -> bool:
+        self.drop(name)
+        data = self._on_driver(f"WITH RECURSIVE {name} AS (({seed}) UNION ({step})) SELECT * FROM {name}")
+        if data is not None:
+            self._keep(name, _Part(len(data), data))
+        return data is not None
+
+    def _plan(self, select: str) -> DataFrame:
+        """The step, with Spark set up for the size of the tables that it names."""
+        sizes = self._sizes(select)
+        largest = max(sizes.values(), default=0)
+        # What the driver has the tables for comes here only if its result is large.
+        single = largest > _ON_DRIVER and sum(sizes.values()) <= _ONE_TASK
+        tasks = 1 if single else max(self._context.defaultParallelism(), sum(sizes.values()) // _ROWS_A_TASK)
+        interpreted = single and largest <= _SMALL
         self._configure(
             {
                 "spark.sql.shuffle.partitions": str(tasks),
-                "spark.sql.adaptive.enabled": str(not small),
-                "spark.sql.codegen.wholeStage": str(not small),
-                "spark.sql.codegen.factoryMode": "NO_CODEGEN" if small else "FALLBACK",
+                "spark.sql.adaptive.enabled": str(not single),
+                "spark.sql.codegen.wholeStage": str(not interpreted),
+                "spark.sql.codegen.factoryMode": "NO_CODEGEN" if interpreted else "FALLBACK",
             }
         )
         for name, size in sizes.items():
-            self._register(name, "single" if small else "broadcast" if size <= _SMALL else "spread")
+            self._register(name, "broadcast" if size <= _SMALL < largest else "single" if single else "spread")
+        log.debug("on Spark: %s", select)
         return self._spark.sql(select)
+
+    def _numbered(self, select: str) -> tuple[DataFrame, list[str]]:
+        """The step with numbers for its columns, since Spark trips over the names that it makes up; and those."""
+        frame = self._plan(select)
+        return frame.toDF(*(f"c{n}" for n in range(len(frame.columns)))), frame.columns
 
     def _register(self, name: str, form: str) -> None:
         if self._views.get(name) != form:
-            frame = reduce(lambda a, b: a.union(b), (part.frame for part in self._tables[name]))
+            frame = reduce(lambda a, b: a.union(b), map(self._frame, self._tables[name]))
             if form != "spread":
-                frame = frame.coalesce(1) if form == "single" else frame.hint("broadcast")
+                frame = frame.coalesce(1).hint("shuffle_hash") if form == "single" else frame.hint("broadcast")
             frame.createOrReplaceTempView(name)
             self._views[name] = form
+
+    def _frame(self, part: _Part) -> DataFrame:
+        if part.frame is None:
+            part.frame = self._spark.createDataFrame(part.data)
+        return part.frame
 
     def _configure(self, settings: dict[str, str]) -> None:
         for key, value in settings.items() - self._settings.items():
             self._spark.conf.set(key, value)
         self._settings |= settings
 
-    def _compute(self, select: str) -> _Part:
-        start = time.perf_counter()
-        with _translated(select):
-            part = self._checkpoint(self._plan(select))
-        log.debug("%.3f s  %s", time.perf_counter() - start, select)
-        return part
-
     def _checkpoint(self, frame: DataFrame) -> _Part:
-        """Compute and count in one job.
+        """Compute, keep and count in one job.
 
-        The frame is made anew from the bare rows, because a checkpoint inherits the size estimate of its plan. Joins
-        multiply these estimates, so in a loop their number of digits grows exponentially.
+        The rows are kept in the column batches of Spark's cache, which are several times quicker to write and to read
+        than those of `DataFrame.localCheckpoint`. The new frame knows nothing of the plan, so that neither plans nor
+        their size estimates grow in a loop.
         """
-        kept: Any = frame.localCheckpoint(eager=False, storageLevel=StorageLevel.MEMORY_AND_DISK)._jdf
-        rdd = kept.logicalPlan().rdd()
-        self._rdds.add(number := rdd.id())
+        start, session = time.perf_counter(), self._spark._jsparkSession
+        query, settings = frame._jdf.queryExecution(), session.sessionState().conf()
+        columns = query.analyzed().output()
+        kept = self._codec.convertInternalRowToCachedBatch(query.toRdd(), columns, self._level, settings)
+        self._rdds.add(number := kept.persist(self._level).localCheckpoint().id())
+        rdd = self._codec.convertCachedBatchToInternalRow(kept, columns, columns, settings)
         rows = rdd.count()
-        frame = DataFrame(self._spark._jsparkSession.internalCreateDataFrame(rdd, kept.schema(), False), self._spark)
-        return _Part(frame, rows, number) if rows else _Part(frame.limit(0), 0)
+        frame = DataFrame(session.internalCreateDataFrame(rdd, frame._jdf.schema(), False), self._spark)
+        log.debug("%.3f s for %d rows", time.perf_counter() - start, rows)
+        return _Part(rows, None, frame, frozenset([number])) if rows else _Part(0, None, frame.limit(0))
 
     def _keep(self, name: str, *parts: _Part) -> int:
         self._tables[name] = list(parts)
         self._views.pop(name, None)
+        self._copies.discard(name)
         self._release()
         return self._size(name)
 
     def _append(self, name: str, part: _Part) -> None:
-        parts = self._tables[name]
-        if len(parts) >= _MOST_PARTS:
-            tasks = self._size(name) // _ROWS_A_TASK * 2 + 2
-            parts = [self._compute(f"SELECT /*+ COALESCE({tasks}) */ * FROM {name}")]
-        self._keep(name, *parts, *[part] * bool(part.rows))
+        parts = [*self._tables[name], *[part] * bool(part.rows)]
+        # Many parts make long plans. Large ones are left as they are, or a growing table would be copied each time.
+        lesser = [each for each in parts[1:] if each.rows < _ROWS_A_TASK]
+        self._keep(name, *parts)
+        if len(lesser) >= _MOST_PARTS:
+            self._keep("lesser_parts", *lesser)
+            merged = self._compute("SELECT /*+ COALESCE(2) */ * FROM lesser_parts")
+            self._keep(name, *(each for each in parts if each not in lesser), merged)
+            self.drop("lesser_parts")
 
     def _release(self) -> None:
-        spent = self._rdds - {part.rdd for parts in self._tables.values() for part in parts}
+        spent = self._rdds.difference(*(part.rdds for parts in self._tables.values() for part in parts))
         self._rdds -= spent
-        with _translated("freeing tables"):
+        with translated("freeing tables"):
             for number in spent:
                 self._context.unpersistRDD(number, False)
 
 
-@contextmanager
-def _translated(step: str) -> Iterator[None]:
-    """Turn Spark's errors, which are pages of stack traces, into ours."""
-    try:
-        yield
-    except (PySparkException, Py4JError, ConnectionError) as error:
-        text = str(error)
-        if ours := re.search(r"graphscale\.errors\.\w+: (.*)", text):
-            raise GraphscaleError(ours[1]) from error
-        if missing := re.search(r"ModuleNotFoundError: (.*)", text):
-            raise GraphscaleError(f"Spark's executors need graphscale's `cluster` extra: {missing[1]}") from error
-        if re.search(r"CHECKPOINT_RDD_BLOCK_ID_NOT_FOUND|ExecutorLostFailure", text):
-            raise GraphscaleError("Spark lost an executor and its share of the tables; run this again") from error
-        if "OutOfMemoryError" in text:
-            raise GraphscaleError("Spark is out of memory; give its driver or its executors more") from error
-        lines = re.sub(r"\AAn error occurred while calling \S+\s+: ", "", text).strip().splitlines()
-        cause = lines[0][:400] if lines else type(error).__name__
-        raise GraphscaleError(f"Spark failed: {cause}, in the step: {' '.join(step.split())[:400]}") from error
+def _as_on_spark(data: pa.Table) -> pa.Table:
+    """DuckDB sums integers to 128 bits, and Spark to 64."""
+    if pa.decimal128(38, 0) in data.schema.types:
+        fields = (field.with_type(pa.int64()) if field.type == pa.decimal128(38, 0) else field for field in data.schema)
+        with suppress(pa.ArrowInvalid):
+            return data.cast(pa.schema(fields))
+    return data

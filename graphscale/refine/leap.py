@@ -37,10 +37,6 @@ def leap(abstraction: Abstraction, budget: int) -> None:
         f"""SELECT x, feature, y, passed FROM {NODES} JOIN relays USING (star)
             JOIN {arcs(role for _, _, role, _ in relays)} USING (x, role)""",
     )
-    engine.recurse(
-        "reached",
-        f"SELECT x, feature FROM {NEWS}",
-        "SELECT y AS x, passed AS feature FROM reached JOIN hops USING (x, feature)",
-    )
+    engine.walk("reached", f"SELECT x, feature FROM {NEWS}", "hops", {"x": "y", "feature": "passed"})
     abstraction.tell("SELECT x, feature FROM reached")
     engine.drop("hops", "reached")

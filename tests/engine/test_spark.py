@@ -10,9 +10,11 @@ import sys
 import pyarrow as pa
 import pyoxigraph as ox
 import pytest
+from pyspark.sql.classic.dataframe import DataFrame
 
 import graphscale
 from graphscale.beyond import cases
+from graphscale.engine import spark
 from graphscale.engine.spark import SparkEngine
 from graphscale.rdf import pieces
 from graphscale.rdf.sources import gather
@@ -51,9 +53,9 @@ def outcome(folder, *inputs, store=None, prover="horn", **options):
         return verdict(kb.report), lines(kb, folder)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster(spark_session, cassandra_node):
-    return {"engine": spark_session, "store": cassandra_node.url(), "replace": True}
+    return {"engine": spark_session, "store": cassandra_node.url("of_spark"), "replace": True}
 
 
 @pytest.mark.parametrize("case", HORN)
@@ -75,15 +77,17 @@ def test_reasoning_by_cases_on_a_summary_and_on_parts(tmp_path, spark_session, m
 @pytest.mark.parametrize("names", BENCHMARKS, ids=str)
 def test_benchmark_data_stays_off_the_driver(tmp_path, cluster, monkeypatch, names):
     passed = []
+    monkeypatch.setattr(spark, "_ON_DRIVER", 2000)
     rows, load = SparkEngine.rows, SparkEngine.load
     monkeypatch.setattr(SparkEngine, "rows", lambda *given: passed.append(found := rows(*given)) or found)
     monkeypatch.setattr(SparkEngine, "load", lambda *given, **more: passed.append(given[2]) or load(*given, **more))
+    fetch = DataFrame.toArrow
+    monkeypatch.setattr(DataFrame, "toArrow", lambda frame: passed.append(found := fetch(frame)) or found)
     monkeypatch.setattr(SparkEngine, "batches", None)
     inputs = [shared("benchmarks", name) for name in names]
     (report, triples), (expected_report, expected) = outcome(tmp_path, *inputs, **cluster), outcome(tmp_path, *inputs)
     assert report == expected_report
     assert pa.array(triples).equals(pa.array(expected))  # which pytest does not try to explain line by line
-    # The longest is the list of each star's classes.
     assert 0 < max(map(len, passed)) < report["individuals"]
 
 

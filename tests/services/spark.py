@@ -12,20 +12,30 @@ import pytest
 
 from tests.services import need
 from tests.services.cassandra import free_port
+from tests.services.s3 import S3_ENVIRONMENT
 
 # Small cases are all planning and no data, which the quick compiler alone serves best.
 QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=512m"
 
 
+@pytest.fixture
+def spark_session(spark_as_it_is, monkeypatch):
+    """Give it to `graphscale.materialize` as `engine`. Spark runs every step, even those that are small."""
+    monkeypatch.setattr("graphscale.engine.spark._ON_DRIVER", 0)
+    return spark_as_it_is
+
+
 @pytest.fixture(scope="session")
-def spark_session():
-    """One session for all tests. Give it to `graphscale.materialize` as `engine`."""
+def spark_as_it_is():
+    """One session for all tests. With small inputs, most steps run on the driver."""
     need(shutil.which("java"), "Java 17, for Spark")
     from graphscale.engine.spark import start_session
 
     with pytest.MonkeyPatch.context() as patch:
         options = f"--driver-java-options '{QUICK_JAVA}'"
         patch.setenv("PYSPARK_SUBMIT_ARGS", f"--driver-memory 2g {options} pyspark-shell")
+        for name, value in S3_ENVIRONMENT.items():  # for its Python workers
+            patch.setenv(name, value)
         session = start_session("local[2]")
     yield session
     session.stop()

@@ -46,11 +46,8 @@ def follow_paths(
     engine.table("hops", f"SELECT DISTINCT x, state, y, next FROM {given} JOIN steps USING (role)")
     if automaton.reaches_unnamed:
         _add_shortcuts(automaton, prover, abstraction, same)
-    engine.recurse(
-        "walks",
-        f"SELECT x AS s, y AS x, next AS state FROM hops WHERE {among('state', automaton.starts)}",
-        "SELECT s, y AS x, next AS state FROM walks JOIN hops USING (x, state)",
-    )
+    first = f"SELECT x AS s, y AS x, next AS state FROM hops WHERE {among('state', automaton.starts)}"
+    engine.walk("walks", first, "hops", {"x": "y", "state": "next"}, carried=["s"])
     engine.table(PATHS, "SELECT s, r, x AS o FROM walks JOIN finals USING (state)")
     engine.drop("hops", "walks")
     if automaton.fed_back:
