@@ -13,13 +13,15 @@ from graphscale.errors import GraphscaleError, UsageError
 from graphscale.knowledge_base import KnowledgeBase
 from graphscale.options import ENGINES, Options, parse_size
 from graphscale.rdf import destination
-from graphscale.rdf.sources import files_of, is_document
+from graphscale.rdf.sources import files_of, is_document, is_table
+from graphscale.rdf.storage import Location, is_stored
 
 
 def input_options(command: ArgumentParser, required: bool = True) -> None:
     option = command.add_argument
-    option("inputs", nargs="+" if required else "*", metavar="INPUT", help="a file, a folder, or - for standard input")
-    option("--skip-invalid", action="store_true", help="go on past bad lines of N-Triples and N-Quads")
+    kinds = "a file, a folder, - for standard input, s3://…, hdfs://… or cassandra://…/TABLE"
+    option("inputs", nargs="+" if required else "*", metavar="INPUT", help=kinds)
+    option("--skip-invalid", action="store_true", help="go on past bad lines of N-Triples and N-Quads, and bad rows")
     option("--allow-network", action="store_true", help="fetch imports and JSON-LD contexts that are not on disk")
     option("--report", metavar="FILE", help="write the verdict and the counts as JSON")
 
@@ -73,14 +75,21 @@ def check_files(arguments: Namespace) -> None:
     if len(set(targets)) < len(targets):
         raise UsageError("the output, the report and the store need different destinations")
     names = [*getattr(arguments, "inputs", ()), *getattr(arguments, "without", ())]
-    inputs = [path for name in names if name != "-" for path in files_of(name)]
+    inputs = [path for name in names if not (name == "-" or is_table(name)) for path in _paths(name)]
     if "-" in names:
         inputs.append(Path("/dev/stdin"))  # the shell may have opened a file for it
     # Imports and contexts are found only later, and the report is written even if the run stops early.
     if report and os.path.isfile(report) and is_document(Path(report)):
         raise GraphscaleError(f"{report}: may be an input, and is not overwritten with the report")
-    for name in filter(None, (output, report)):
-        destination.check(name, inputs)
+    if output:
+        on_cluster = getattr(arguments, "engine", None) == "spark"
+        destination.check(output, inputs, "inferred_only" in arguments and destination.is_in_parts(output, on_cluster))
+    if report:
+        destination.check(report, inputs)
+
+
+def _paths(name: str) -> list[Path]:
+    return [Location.of(name).path] if is_stored(name) else files_of(name)
 
 
 def write_report(arguments: Namespace, report: Mapping[str, object]) -> None:

@@ -12,11 +12,11 @@ from graphscale.nora.baseline import apply_rules
 from graphscale.nora.differences import Counts, Difference, differences
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
-from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Names
 from graphscale.run.inference import infer
 from graphscale.run.job import announce, read, start_engine, without_collisions, workspace
 from graphscale.store.base import Store
+from graphscale.store.inputs import gather
 from graphscale.store.locate import locate
 from graphscale.store.result import Result
 

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import IO
 
 from graphscale.errors import GraphscaleError, UsageError
+from graphscale.rdf import parts
 from graphscale.rdf.sources import COMPRESSIONS, extension
+from graphscale.rdf.storage import Location, is_stored, reason_of
 
 FORMATS = {
     "": "ntriples",
@@ -25,18 +27,30 @@ FORMATS = {
 
 
 def format_of(name: str | os.PathLike[str]) -> str:
+    if is_stored(name):
+        name = Location.of(name).name
     if (suffix := extension(Path(name))) not in FORMATS:
         known = ", ".join(filter(None, FORMATS))
         raise UsageError(f"{name}: cannot write {suffix} files; use {known}, alone or with {', '.join(COMPRESSIONS)}")
     return FORMATS[suffix]
 
 
-def check(name: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
+def is_in_parts(name: str | os.PathLike[str], on_cluster: bool) -> bool:
+    """Whether triples are written there as a folder of parts."""
+    if not is_stored(name):
+        return os.fspath(name).endswith(("/", os.sep))
+    return on_cluster or os.fspath(name).partition("?")[0].endswith("/") or not Location.of(name).key
+
+
+def check(name: str | os.PathLike[str], inputs: Iterable[Path], in_parts: bool = False) -> None:
     """Fail now if writing would fail later or destroy an input."""
+    if in_parts or is_stored(name):
+        _check_location(Location.of(name), [given.resolve() for given in inputs], in_parts)
+        return
     path = Path(name)
     if name == "-" or is_stream(path):
         return
-    with _translated(name):
+    with translated(name):
         if path.is_dir() or str(name).endswith(os.sep):
             raise OSError("it is a folder")
         if path.exists():
@@ -48,11 +62,32 @@ def check(name: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
         draft.unlink()
 
 
+def _check_location(target: Location, inputs: list[Path], in_parts: bool) -> None:
+    if any(given.is_relative_to(target.path.resolve()) for given in inputs):
+        raise GraphscaleError(f"{target}: is also an input, and is not overwritten")
+    # On disk, a mark keeps an output from being read with the folder.
+    if target.root and any(target.path.resolve().is_relative_to(given) for given in inputs):
+        raise GraphscaleError(f"{target}: lies in a folder of inputs, where the next run would take it for one")
+    with translated(target):
+        if in_parts:
+            parts.check(target)
+        elif not target.is_file() and target.files():
+            raise OSError("it is a folder")
+        (folder := target if in_parts and not target.key else target.parent).make_folder()
+        with (probe := folder / f".{os.urandom(4).hex()}.part").write():
+            pass
+        probe.delete()
+
+
 @contextmanager
 def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """Write to standard output for "-"; else to a draft, which takes the name once it is finished."""
+    if is_stored(name):
+        with translated(target := Location.of(name)), target.replace() as file:
+            yield file
+        return
     path = Path(name)
-    with _translated("standard output" if name == "-" else name):
+    with translated("standard output" if name == "-" else name):
         if name == "-":
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
@@ -72,7 +107,7 @@ def draft_of(name: str | os.PathLike[str]) -> Iterator[Path]:
     """A free path beside the file. What is written there takes the file's place if all goes well."""
     draft = _draft(Path(name))
     try:
-        with _translated(name):
+        with translated(name):
             yield draft
             with suppress(FileNotFoundError):
                 draft.chmod(stat.S_IMODE(os.stat(name).st_mode))
@@ -97,10 +132,10 @@ def _draft(path: Path) -> Path:
 
 
 @contextmanager
-def _translated(name: object) -> Iterator[None]:
+def translated(name: object) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise GraphscaleError(f"{name}: cannot be written: {error.strerror or error}") from None
+        raise GraphscaleError(f"{name}: cannot be written: {reason_of(error)}") from None

@@ -12,7 +12,7 @@ import pyoxigraph as ox
 from graphscale.errors import InputError
 from graphscale.rdf.lines import TRIPLE_TERMS, Block, has_triple_term, reason_of
 from graphscale.rdf.rdfxml import PlainXml
-from graphscale.rdf.sources import Source
+from graphscale.rdf.sources import PARQUET, Source
 from graphscale.rdf.streams import ChunkFile, content, decoded, short_lines, unix_lines, whole_lines
 from graphscale.rdf.syntax import Syntax, detect
 
@@ -45,8 +45,16 @@ class Document:
 
     def blocks(self, allow_network: bool = False) -> Iterator[Block]:
         self.prefixes.update(self.source.prefixes)
+        if self.source.rows:
+            yield from self.source.rows.blocks()
+            return
         chunks = content(self.source)
         head = next(chunks, b"")
+        if head.startswith(PARQUET):
+            from graphscale.rdf.parquet import Parquet
+
+            yield from Parquet(self.source).blocks()
+            return
         syntax, chunks = detect(self.source, head), chain([head], chunks)
         self.syntax = syntax
         if syntax in ("ntriples", "nquads"):

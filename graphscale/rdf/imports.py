@@ -69,6 +69,8 @@ class Imports:
         for location in _locations(iri, importer):
             if (path := local_path(location)) and os.path.isfile(path):
                 return Source.of_file(path)
+            if importer.stored and (file := importer.stored.named_by(location)):
+                return Source.of_stored(file)
         if (folder := importer.folder) is None:
             return None
         try:

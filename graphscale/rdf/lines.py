@@ -5,6 +5,7 @@ its terms are valid and already spelt canonically. Every other line goes to the 
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
@@ -44,6 +45,7 @@ class Block(NamedTuple):
     data: bytes  # whole lines
     quads: bool = False
     checked: bool = False  # written by the full parser
+    blame: Callable[[int, str], str] | None = None  # for a table's rows: from a bad line and its reason, the message
 
 
 class BadLine(NamedTuple):

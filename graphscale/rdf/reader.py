@@ -34,21 +34,22 @@ class Reader:
 
     def read(self, documents: Iterable[Document]) -> Iterator[Encoded]:
         blocks = ((document, block) for document in documents for block in document.blocks(self.allow_network))
-        for document, batch, encoded in in_parallel(self._encode, blocks):
-            self._account(document, batch)
+        for document, block, batch, encoded in in_parallel(self._encode, blocks):
+            self._account(document, block, batch)
             self._find_header(document, batch, encoded)
             yield encoded
 
-    def _encode(self, task: tuple[Document, Block]) -> tuple[Document, Batch, Encoded]:
+    def _encode(self, task: tuple[Document, Block]) -> tuple[Document, Block, Batch, Encoded]:
         document, block = task
         batch = split(block, document.source.base, document.source.scope)
         ids, checks = self.ids.with_checks(batch.terms)
         graphs = None if batch.graphs is None else np.append(ids, NO_TERM).take(batch.graphs)
-        return document, batch, Encoded(batch.terms, ids, checks, ids.take(batch.triples), graphs)
+        return document, block, batch, Encoded(batch.terms, ids, checks, ids.take(batch.triples), graphs)
 
-    def _account(self, document: Document, batch: Batch) -> None:
+    def _account(self, document: Document, block: Block, batch: Batch) -> None:
         for line, column, reason in batch.bad_lines[:SHOWN]:
-            error = InputError(document.source.name, reason, document.lines + line, column)
+            found = (block.blame(line, reason), None, None) if block.blame else (reason, document.lines + line, column)
+            error = InputError(document.source.name, *found)
             if not self.skip_invalid:
                 raise error
             if len(document.first_skipped) < SHOWN:

@@ -11,7 +11,8 @@ from typing import IO, Any
 import pyarrow as pa
 
 from graphscale.errors import InputError
-from graphscale.rdf.sources import Source
+from graphscale.rdf.sources import PARQUET, Source
+from graphscale.rdf.storage import reason_of
 
 CHUNK = 8 << 20
 LONGEST_LINE = 16 << 20
@@ -27,35 +28,37 @@ _MARKS = (
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
-def content(source: Source) -> Iterator[bytes]:
-    chunks = _decompressed(source)
+def content(source: Source, size: int | None = None) -> Iterator[bytes]:
+    """In chunks of about this size, or the usual one."""
+    chunks = _decompressed(source, size or CHUNK)
     head = next(chunks, b"")
     mark, encoding = _encoding(head, source)
     chunks = chain([head[len(mark) :]], chunks)
     return chunks if encoding == "utf-8" else _transcoded(chunks, encoding, source)
 
 
-def _decompressed(source: Source) -> Iterator[bytes]:
+def _decompressed(source: Source, size: int) -> Iterator[bytes]:
     import lzma
     import zlib
 
     try:
         with ExitStack() as stack:
-            file = stack.enter_context(source.path.open("rb"))
+            file = stack.enter_context(source.open())
             stream = stack.enter_context(_decompressor(file, source))
-            while chunk := stream.read(_to_line_end(file) if stream is file else CHUNK):
+            while chunk := stream.read(_to_line_end(file, size) if stream is file else size):
                 yield chunk
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(source.name, getattr(error, "strerror", None) or f"damaged or cut short: {error}") from None
+        is_unread = isinstance(error, OSError) and (error.strerror or "AWS Error" in str(error))
+        raise InputError(source.name, reason_of(error) if is_unread else f"damaged or cut short: {error}") from None
 
 
-def _to_line_end(file: IO[bytes]) -> int:
+def _to_line_end(file: IO[bytes], size: int) -> int:
     """The size of a chunk that ends with a line, which saves `whole_lines` a copy."""
     start = file.tell()
-    file.seek(start + CHUNK)
+    file.seek(start + size)
     rest = file.readline(1 << 16)
     file.seek(start)
-    return CHUNK + len(rest)
+    return size + len(rest)
 
 
 def _decompressor(file: IO[bytes], source: Source) -> Any:
@@ -66,7 +69,7 @@ def _decompressor(file: IO[bytes], source: Source) -> Any:
 
         return gzip.open(file)
     if re.match(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", magic):
-        return pa.CompressedInputStream(pa.OSFile(str(source.path)), "zstd")
+        return pa.CompressedInputStream(source.open_for_arrow(), "zstd")
     if re.match(rb"BZh\d(1AY&SY|\x17rE8P)", magic):
         import bz2
 
@@ -82,8 +85,8 @@ def _encoding(head: bytes, source: Source) -> tuple[bytes, str]:
     """The byte-order mark, and the encoding that the document marks or declares. Nothing else is guessed."""
     if head.startswith(b"PK\x03\x04") or head[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(source.name, "this is an archive; unpack it and give the folder")
-    if head.startswith(b"PAR1"):
-        raise InputError(source.name, "Parquet is written, but not read; give the triples as N-Triples")
+    if head.startswith(PARQUET):
+        return b"", "utf-8"  # which leaves it as it is
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return mark, encoding

@@ -13,7 +13,6 @@ from graphscale.ontology.datatypes.values import value_of
 from graphscale.options import Options
 from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.reader import Reader
-from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Triple
 from graphscale.rdf.vocabulary import OWL, RDF
 from graphscale.refine.edges import EDGES, Origin
@@ -28,6 +27,7 @@ from graphscale.run.split import Split, split
 from graphscale.store import withdrawal
 from graphscale.store.file import FileStore
 from graphscale.store.graph import ADDED, OFFERED_TERMS, Collision, Graph
+from graphscale.store.inputs import gather
 from graphscale.store.loading import extend
 from graphscale.store.locate import locate
 from graphscale.store.result import TABLES, Result

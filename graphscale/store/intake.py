@@ -108,7 +108,7 @@ class Intake:
         pa.default_memory_pool().release_unused()
 
     def _flush(self, held: list[Encoded]) -> None:
-        engine, limit = self._engine, getattr(self._engine, "memory_limit", None)
+        engine, limit = self._engine, self._engine.memory_limit
         if self._seen and limit and sum(seen.nbytes for seen in self._seen) > limit // 3:
             self._seen = None
         terms = pa.concat_tables(terms_table(batch.terms, batch.ids) for batch in held)

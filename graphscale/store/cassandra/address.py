@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
@@ -57,8 +58,8 @@ class Address:
         return password
 
 
-def parse(url: str) -> Address:
-    """No error quotes the URL, which may hold a password by mistake.
+def parse(url: str, also: Sequence[str] = ()) -> Address:
+    """No error quotes the URL, which may hold a password by mistake. The caller has taken the options `also` out.
 
     >>> print(parse("cassandra://db/Pets?consistency=all"))
     cassandra://db:9042/pets
@@ -73,11 +74,10 @@ def parse(url: str) -> Address:
     except ValueError:
         host = None
     if not (host and re.fullmatch(r"/[A-Za-z]\w{0,47}", parts.path, re.ASCII)):
-        raise UsageError(
-            "a Cassandra store is cassandra://HOST:PORT/KEYSPACE; a keyspace is a letter and up to 47 of A-Z, 0-9 and _"
-        )
+        form = "input is cassandra://HOST:PORT/KEYSPACE/TABLE" if also else "store is cassandra://HOST:PORT/KEYSPACE"
+        raise UsageError(f"a Cassandra {form}; a keyspace is a letter and up to 47 of A-Z, 0-9 and _")
     if given.keys() - _OPTIONS.keys():
-        raise UsageError(f"the Cassandra URL has an unknown option; choose from {', '.join(_OPTIONS)}")
+        raise UsageError(f"the Cassandra URL has an unknown option; choose from {', '.join([*also, *_OPTIONS])}")
     options = {name: value for name in _OPTIONS if (value := os.environ.get(_ENVIRONMENT + name.upper()))} | given
     for name, value in options.items():
         pattern, description = _OPTIONS[name]

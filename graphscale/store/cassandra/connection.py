@@ -11,7 +11,7 @@ from cassandra.cluster import EXEC_PROFILE_DEFAULT, Cluster, ExecutionProfile, N
 from cassandra.connection import ConnectionException
 from cassandra.policies import ConstantReconnectionPolicy, DCAwareRoundRobinPolicy, TokenAwarePolicy
 from cassandra.protocol import ErrorMessage, RequestExecutionException
-from cassandra.query import BatchStatement, BatchType, tuple_factory
+from cassandra.query import BatchStatement, BatchType, BoundStatement, tuple_factory
 
 from graphscale.errors import GraphscaleError
 from graphscale.store.cassandra import tls
@@ -58,7 +58,7 @@ class Connection:
             raise GraphscaleError(f"{address}: cannot connect: {_reason(error)}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _of_this_process, (self.address,)
+        return of_this_process, (self.address,)
 
     def define(self, cql: str) -> None:
         """Change the schema."""
@@ -80,27 +80,27 @@ class Connection:
             if not (place := page.paging_state):
                 return
 
-    def write(self, cql: str, rows: Iterable[Sequence[Any]]) -> None:
-        """Write rows of one partition. A batch of those is one mutation, and exempt from the limit on batches."""
-        insert, held, size = self._prepared(cql), list[Any](), 0
+    def write(self, cql: str, rows: Iterable[Sequence[bytes]]) -> None:
+        """Write rows of one partition, whose values are encoded already.
+
+        A batch of those is one mutation, and exempt from the limit on batches.
+        """
+        insert, batch, size = BoundStatement(self._prepared(cql)), BatchStatement(BatchType.UNLOGGED), 0
         for row in rows:
-            bound = insert.bind(row)
-            length = sum(map(len, bound.values))
-            if held and size + length > _BYTES_A_BATCH:
-                self._send(held)
-                held, size = [], 0
-            held.append(bound)
+            length = sum(map(len, row))
+            if size and size + length > _BYTES_A_BATCH:
+                self._send(batch)
+                batch, size = BatchStatement(BatchType.UNLOGGED), 0
+            insert.values = row
+            batch.add(insert)
             size += length
-        if held:
-            self._send(held)
+        if size:
+            self._send(batch)
 
     def close(self) -> None:
         self._cluster.shutdown()
 
-    def _send(self, statements: list[Any]) -> None:
-        batch = BatchStatement(BatchType.UNLOGGED)
-        for statement in statements:
-            batch.add(statement)
+    def _send(self, batch: BatchStatement) -> None:
         self._patiently(lambda: self._session.execute(batch))
 
     def _spelt(self, cql: str) -> str:
@@ -123,7 +123,7 @@ class Connection:
 
 
 @cache
-def _of_this_process(address: Address) -> Connection:
+def of_this_process(address: Address) -> Connection:
     return Connection(address)
 
 
