@@ -4,6 +4,7 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from typing import Any
 
 from graphscale.engine import Engine
 from graphscale.engine.table import Table
@@ -37,7 +38,27 @@ def warn(result: Result, warning: str) -> None:
     log.warning("%s", warning)
 
 
+class Progress(ABC):
+    """The finished phases of a run, kept so that it can go on after a failure."""
+
+    basis = ""  # names the finished result that the store holds
+    inputs: Any = None  # what an earlier run that has not finished said of its inputs
+
+    @abstractmethod
+    def recall(self, engine: Engine) -> Graph | Result | None:
+        """What that run had got to: the graph as read, or its result. None if that is no longer whole."""
+
+    @abstractmethod
+    def forget(self) -> None:
+        """Free what that run has left."""
+
+    @abstractmethod
+    def note(self, graph: Graph, inputs: Any) -> None:
+        """Keep the graph as read, with a description of its inputs that JSON can hold. `Store.save` keeps the rest."""
+
+
 class Store(ABC):
+    progress: Progress | None = None  # while it is claimed, if it can keep any
     # Whether `load` gives the user's own data, which inputs join, and not what an earlier run has left.
     holds_input = False
 

@@ -1,27 +1,30 @@
 """The tables of a result in `chunks`: each is spread over partitions of a few megabytes of compressed Arrow data.
 
-What a chunk holds depends on its rows alone, so a task that runs twice writes the same bytes twice.
+A chunk's number is a hash of its bytes, so tasks need not agree on anything, and one that runs twice does no harm.
+Only the individuals are dealt out by id, so that a reader knows where to find one.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby, pairwise
 from typing import NamedTuple
 from uuid import UUID
 
 import pyarrow as pa
+from xxhash import xxh3_64_intdigest
 
 from graphscale.engine import Engine, packing
 from graphscale.errors import GraphscaleError
 from graphscale.store.cassandra.connection import Connection
 from graphscale.store.cassandra.schema import KEPT
+from graphscale.store.cassandra.values import bigint
+from graphscale.store.graph import ASSERTED
+from graphscale.store.result import INDIVIDUALS
 
+MISSING = "part of the result is missing"
 _BYTES_A_CHUNK = 4 << 20  # before compression
 _BYTES_A_SLICE = 512 << 10
 _SLICES_A_PAGE = 8
-_NUMBERS = ("n0", "n1", "n2", "n3")
-_LEAST_TOKEN, _GREATEST_TOKEN = -(1 << 63), (1 << 63) - 1  # no key has the least
 
 
 class Extent(NamedTuple):
@@ -29,6 +32,11 @@ class Extent(NamedTuple):
 
     rows: int = 0
     chunks: int = 0
+    numbers: list[int] | None = None  # of the chunks, unless they are counted from 0
+    checksum: int = 0  # tells the writer whether the table has changed since
+
+    def listed(self) -> Sequence[int]:
+        return range(self.chunks) if self.numbers is None else self.numbers
 
 
 @dataclass(frozen=True)
@@ -37,10 +45,11 @@ class Chunks:
     generation: UUID
 
     def put(self, name: str, number: int, data: bytes) -> None:
-        slices = enumerate(data[start : start + _BYTES_A_SLICE] for start in range(0, len(data), _BYTES_A_SLICE))
+        slices = (data[start : start + _BYTES_A_SLICE] for start in range(0, len(data), _BYTES_A_SLICE))
+        key = self.generation.bytes, name.encode(), bigint(number)
         self.connection.write(
             "INSERT INTO {keyspace}.chunks (generation, name, number, slice, data) VALUES (?, ?, ?, ?, ?)",
-            ((self.generation, name, number, *each) for each in slices),
+            ((*key, n.to_bytes(4), each) for n, each in enumerate(slices)),
         )
 
     def get(self, name: str, number: int) -> bytes:
@@ -48,80 +57,72 @@ class Chunks:
         slices = self.connection.pages(select, self.generation, name, number, size=_SLICES_A_PAGE)
         return b"".join(data for (data,) in slices)
 
-    def save(self, engine: Engine) -> dict[str, Extent]:
-        """Write all tables. They go through the engine together, since each step has its price on Spark."""
-        sizes = (
-            f"SELECT {kind}, count(*), {'sum(length(text))' if 'text' in columns else 0} FROM {name}"
-            for kind, (name, columns) in enumerate(KEPT.items())
-        )
-        extents, selects = {}, []
-        for (kind, rows, text), name in zip(sorted(engine.rows(" UNION ALL ".join(sizes))), KEPT, strict=True):
-            columns = KEPT[name]
-            chunks = 1 + (8 * len(columns) * rows + (text or 0)) // _BYTES_A_CHUNK
-            extents[name] = Extent(rows, chunks)
-            # Ids are hashes already. A subject may have very many triples, so their objects spread them too.
-            chunk = f"abs({columns[0]} % {chunks} + {f'o % {chunks}' if 'o' in columns else 0}) % {chunks}"
-            given = dict(zip(_places(name), columns, strict=True))
-            cells = (f"{given.get(place, 'NULL')} AS {place}" for place in (*_NUMBERS, "text"))
-            selects.append(f"SELECT {kind} AS kind, {chunk} AS chunk, {', '.join(cells)} FROM {name}")
-        engine.each_group(" UNION ALL ".join(selects), ["kind", "chunk"], self._put_rows)
-        return extents
-
-    def scan(self, engine: Engine, name: str, extent: Extent) -> None:
-        """Fill a table by token range, so that each of the engine's tasks asks few nodes."""
-        if not extent.rows:  # which would cost a scan, and Spark a job
-            engine.load(name, pa.Table.from_batches([], _schema(name)))
-            return
-        step = (1 << 64) // extent.chunks
-        bounds = [*(_LEAST_TOKEN + n * step for n in range(extent.chunks)), _GREATEST_TOKEN]
-        engine.produce(name, list(pairwise(bounds)), partial(self._scan, name), _schema(name))
-        self._check(engine, name, extent)
+    def save(self, engine: Engine, name: str, written: Mapping[str, Extent]) -> Extent:
+        """Write a table, unless it is `written` as it is now."""
+        if not (rows := engine.value(f"SELECT count(*) FROM {name}")):
+            return Extent()
+        select = f"SELECT {', '.join(KEPT[name])} FROM {name}"
+        if name == INDIVIDUALS:
+            chunks = 1 + 16 * rows // _BYTES_A_CHUNK
+            dealt = f"SELECT abs(x % {chunks}) AS chunk, i.* FROM ({select}) i"
+            engine.each_group(dealt, ["chunk"], self._put_individuals)
+            return Extent(rows, chunks)
+        ids = ", ".join(column for column in KEPT[name] if column != "text")
+        checksum = engine.value(f"SELECT sum(hash({ids}) % 2147483647) FROM {name}") if name in ASSERTED else 0
+        if (earlier := written.get(name)) and (earlier.rows, earlier.checksum) == (rows, checksum):
+            return earlier
+        numbers = sorted(map(int, engine.consume(select, partial(self._put_rows, name))))
+        return Extent(rows, len(numbers), numbers, checksum)
 
     def fetch(self, engine: Engine, name: str, extent: Extent) -> None:
-        """Fill a table by key, which touches no other partition."""
-        engine.produce(name, range(extent.chunks), lambda n: self._unpacked([self.get(name, n)]), _schema(name))
-        self._check(engine, name, extent)
-
-    def fetch_around(self, engine: Engine, name: str, extent: Extent, key: int) -> None:
-        """Fill a table with the one chunk that holds the rows with this first column. Not for tables of triples."""
-        if not (data := self.get(name, abs(key) % extent.chunks)):
+        """Fill a table. The engine's tasks share the chunks out."""
+        if not extent.rows:  # which would cost Spark a job
+            engine.load(name, pa.Table.from_batches([], _schema(name)))
+            return
+        engine.produce(name, extent.listed(), partial(self._rows, name), _schema(name))
+        if engine.value(f"SELECT count(*) FROM {name}") != extent.rows:
             raise self.missing()
-        engine.produce(name, [[data]], self._unpacked, _schema(name))
+
+    def fetch_individual(self, engine: Engine, extent: Extent, x: int) -> None:
+        """Fill the table of individuals with the one chunk that has this one."""
+        if not (rows := list(self._rows(INDIVIDUALS, abs(x) % extent.chunks))):
+            raise self.missing()
+        engine.load(INDIVIDUALS, *rows)
 
     def missing(self) -> GraphscaleError:
-        return GraphscaleError(
-            f"{self.connection.address}: part of the result is missing; if a run has just replaced it, open it again"
-        )
+        return GraphscaleError(f"{self.connection.address}: {MISSING}; if a run has just replaced it, open it again")
 
-    def _put_rows(self, group: pa.Table) -> None:
-        name = list(KEPT)[group["kind"][0].as_py()]
-        rows = group.select(_places(name)).rename_columns(KEPT[name]).cast(_schema(name))
-        rows = rows.sort_by([(column, "ascending") for column in KEPT[name]]).combine_chunks()
-        self.put(name, group["chunk"][0].as_py(), packing.pack(rows))
+    def _put_individuals(self, group: pa.Table) -> None:
+        rows = group.select(KEPT[INDIVIDUALS]).cast(_schema(INDIVIDUALS)).combine_chunks().sort_by("x")
+        self.put(INDIVIDUALS, group["chunk"][0].as_py(), packing.pack(rows))
 
-    def _scan(self, name: str, tokens: tuple[int, int]) -> Iterator[pa.Table]:
-        token = "token(generation, name, number)"
-        select = f"""SELECT number, data FROM {{keyspace}}.chunks
-            WHERE {token} > ? AND {token} <= ? AND generation = ? AND name = ? ALLOW FILTERING"""
-        slices = self.connection.pages(select, *tokens, self.generation, name, size=_SLICES_A_PAGE)
-        return self._unpacked(b"".join(data for _, data in chunk) for _, chunk in groupby(slices, lambda row: row[0]))
+    def _put_rows(self, name: str, batches: Iterable[pa.RecordBatch]) -> Iterator[str]:
+        for rows in _gathered(batches):
+            data = packing.pack(rows.cast(_schema(name)))
+            self.put(name, number := xxh3_64_intdigest(data) >> 1, data)
+            yield str(number)
 
-    def _unpacked(self, chunks: Iterable[bytes]) -> Iterator[pa.Table]:
-        for data in filter(None, chunks):
+    def _rows(self, name: str, number: int) -> Iterator[pa.Table]:
+        if data := self.get(name, number):
             try:
                 yield packing.unpack(data)
             except (pa.ArrowException, OSError):
                 raise self.missing() from None
 
-    def _check(self, engine: Engine, name: str, extent: Extent) -> None:
-        if engine.value(f"SELECT count(*) FROM {name}") != extent.rows:
-            raise self.missing()
+
+def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    """The same rows, in tables of about a chunk's size."""
+    held: list[pa.RecordBatch] = []
+    for batch in filter(len, batches):
+        step = 1 + len(batch) * _BYTES_A_CHUNK // batch.nbytes
+        for start in range(0, len(batch), step):
+            held.append(batch[start : start + step])
+            if sum(each.nbytes for each in held) >= _BYTES_A_CHUNK:
+                yield pa.Table.from_batches(held)
+                held = []
+    if held:
+        yield pa.Table.from_batches(held)
 
 
 def _schema(name: str) -> pa.Schema:
     return pa.schema([(column, pa.string() if column == "text" else pa.int64()) for column in KEPT[name]])
-
-
-def _places(name: str) -> list[str]:
-    """Where a table's columns go in the step that holds all tables."""
-    return [column if column == "text" else place for column, place in zip(KEPT[name], _NUMBERS, strict=False)]

@@ -49,7 +49,7 @@ class LazyEngine(DuckDBEngine):
             extent, whole = self._absent.pop(name), False
             try:
                 if look_up and name == "individuals" and extent.chunks > 1:
-                    self._chunks.fetch_around(self, name, extent, int(look_up[1]))
+                    self._chunks.fetch_individual(self, extent, int(look_up[1]))
                 else:
                     self._chunks.fetch(self, name, extent)
                     whole = True

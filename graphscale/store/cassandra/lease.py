@@ -6,6 +6,7 @@ clocks to agree. Should it wake up again it does no harm: it writes to a generat
 
 import logging
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from threading import Event, Thread
@@ -13,7 +14,7 @@ from typing import NamedTuple, Self
 from uuid import UUID, uuid4
 
 from graphscale.errors import GraphscaleError
-from graphscale.store.cassandra.connection import Connection
+from graphscale.store.cassandra.connection import Connection, Row
 from graphscale.store.cassandra.schema import PARTITION_KEYS
 
 log = logging.getLogger(__name__)
@@ -72,19 +73,25 @@ class Lease:
         if self.state().generation != self.generation:
             raise self._lost()
 
-    def sweep(self) -> None:
-        """Delete all but the finished generation: what it has replaced, and what killed runs have left."""
-        for table, key in PARTITION_KEYS.items():
-            partitions = list(
-                self._connection.pages(f"SELECT DISTINCT {', '.join(key)} FROM {{keyspace}}.{table}", size=500)
-            )
-            # In this order, no partition on the list can be a successor's.
-            if (state := self.state()).writer != self.generation:
-                raise self._lost()
-            delete = f"DELETE FROM {{keyspace}}.{table} WHERE {' AND '.join(f'{column} = ?' for column in key)}"
-            for partition in partitions:
-                if partition[0] != state.generation:
-                    self._connection.run(delete, *partition)
+    def partitions(self, table: str) -> list[Row]:
+        """Their keys. None is that of a successor."""
+        select = f"SELECT DISTINCT {', '.join(PARTITION_KEYS[table])} FROM {{keyspace}}.{table}"
+        partitions = list(self._connection.pages(select, size=500))
+        if self.state().writer != self.generation:
+            raise self._lost()
+        return partitions
+
+    def delete(self, table: str, partitions: Iterable[Row]) -> None:
+        key = " AND ".join(f"{column} = ?" for column in PARTITION_KEYS[table])
+        for partition in partitions:
+            self._connection.run(f"DELETE FROM {{keyspace}}.{table} WHERE {key}", *partition)
+
+    def sweep(self, spared: UUID | None = None) -> None:
+        """Delete all but the finished generation, and the chunks of a `spared` one."""
+        finished = self.state().generation
+        for table in PARTITION_KEYS:
+            kept = (finished, spared if table == "chunks" else None)
+            self.delete(table, (key for key in self.partitions(table) if key[0] not in kept))
 
     def _beat(self) -> None:
         while not self._ended.wait(_PULSE_SECONDS):

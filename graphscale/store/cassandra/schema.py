@@ -10,7 +10,7 @@ from graphscale.store.result import ALIASES, TABLES
 
 # The tables of a result that `chunks` keeps, with their columns. All but `text` are 64-bit integers.
 KEPT = {str(table): tuple(table.columns.split(", ")) for table in TABLES if isinstance(table, Table)}
-KEPT[ALIASES] = ("x", "representative")  # the first column spreads the rows
+KEPT[ALIASES] = ("x", "representative")  # as format 1 has them
 # A key has at most 65,535 bytes. Longer terms are cut, and told apart by their ids.
 KEY_CHARACTERS = 8000
 

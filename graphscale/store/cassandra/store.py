@@ -4,28 +4,27 @@ import json
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
+from contextlib import ExitStack, closing, contextmanager, suppress
 from uuid import UUID
 
 from graphscale.engine import Engine
-from graphscale.errors import GraphscaleError
+from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.sources import Source
 from graphscale.store.base import LATER_TABLES, Store
-from graphscale.store.cassandra import address, listings, schema
+from graphscale.store.cassandra import address, schema
 from graphscale.store.cassandra.chunks import Chunks, Extent
 from graphscale.store.cassandra.connection import Connection
+from graphscale.store.cassandra.drafts import MANIFEST, Draft
 from graphscale.store.cassandra.lazy import LazyEngine
 from graphscale.store.cassandra.lease import Lease, read_state
+from graphscale.store.cassandra.listings import Listings
 from graphscale.store.export import announce_expansion
 from graphscale.store.graph import ASSERTED, Graph
 from graphscale.store.result import Result
 
 log = logging.getLogger(__name__)
-
-_MANIFEST = "manifest", 0  # the chunk that holds JSON and not a table
 
 
 class CassandraStore(Store):
@@ -49,29 +48,37 @@ class CassandraStore(Store):
                         f"{self._address}: this store exists; extend it with `add`, or pass --replace"
                     )
                 schema.create_data_tables(self._connection)
-                self._lease.sweep()
-                yield
+                self.progress = self._draft = Draft(self._connection, self._lease)
+                self._is_published = False
+                try:
+                    yield
+                except InconsistentError:  # then there is nothing to go on with
+                    self._clear()
+                    raise
+                if not self._is_published:
+                    self._clear()
 
     def load(self, engine: Engine, ids: Ids, inputs: Sequence[Source] = ()) -> Graph:
         chunks, extents, metadata = self._manifest(self._connection, self._finished)
         for name in ASSERTED:
-            chunks.scan(engine, name, extents[name])
+            chunks.fetch(engine, name, extents[name])
         return Result.restore(engine, metadata).graph
 
     def save(self, result: Result) -> None:
         start, connection, generation = time.perf_counter(), self._connection, self._lease.generation
         announce_expansion(result)
         log.info("writing to %s", self._address, extra={"passing": True})
-        chunks = Chunks(connection, generation)
-        extents = {name: extent._asdict() for name, extent in chunks.save(result.graph.engine).items()}
-        buckets = listings.write_facts(connection, generation, result)
-        listings.write_instances(connection, generation, result)
-        metadata = json.loads(replace(result, checkpoint=None).metadata())
-        chunks.put(*_MANIFEST, json.dumps({"tables": extents, "result": metadata}).encode())
+        self._draft.complete(result)
+        listings = Listings(connection, generation)
+        buckets = listings.write_facts(result)
+        listings.write_instances(result)
         schema.upgrade(connection)
         self._lease.publish(buckets)
+        self._is_published = True
         log.info("wrote to %s, %.2f s", self._address, time.perf_counter() - start)
         try:
+            self._draft.tidy()
+            self._draft.forget()
             if self._finished:
                 self._lease.sweep()
         except GraphscaleError as error:
@@ -86,12 +93,17 @@ class CassandraStore(Store):
             unless_opened.pop_all()
         return Result.restore(engine, metadata)
 
+    def _clear(self) -> None:
+        if self._draft.is_begun:
+            with suppress(GraphscaleError):  # the next run does it
+                self._lease.sweep()
+
     def _manifest(self, connection: Connection, generation: UUID | None) -> tuple[Chunks, dict[str, Extent], str]:
         if generation is None:
             raise self._unfinished()
         chunks = Chunks(connection, generation)
         try:
-            manifest = json.loads(chunks.get(*_MANIFEST))
+            manifest = json.loads(chunks.get(*MANIFEST))
         except ValueError:
             raise chunks.missing() from None
         extents = {str(table): Extent() for table in LATER_TABLES}
