@@ -64,16 +64,16 @@ class Implied:
         stored = f"SELECT count(*) AS n FROM {IMPLIED}"
         if not self._unexpanded:
             return engine.value(stored)
-        weights, chosen = Counter[object](), dict[object, int]()
-        sources: list[tuple[int, int, int, int, object]] = []
+        weights, chosen = Counter[int](), dict[object, int]()
+        sources: list[tuple[int, int, int, int, int]] = []
         kinds = {*self._subs, *((p, 0) for p in self._cliqued)}
         for p, data in kinds:
             subs = {*self._subs.get((p, data), ()), (p, 0)}
             ways = (tuple(sorted((sub, turned ^ way) for sub, turned in subs)) for way in (0, 1))
-            key = data, min(ways), p in self._cliqued and p
-            weights[key] += 1
-            if chosen.setdefault(key, p) == p:
-                sources += ((sub, data, p, turned, key) for sub, turned in subs)
+            kind = chosen.setdefault((data, min(ways), p in self._cliqued and p), len(chosen))
+            weights[kind] += 1
+            if weights[kind] == 1:
+                sources += ((sub, data, p, turned, kind) for sub, turned in subs)
         engine.put("sources", "sub, data, p, turned, weight", ((*row[:4], weights[row[4]]) for row in sources))
         engine.put("targets", "sub, data", kinds)
         related = f"""
