@@ -3,15 +3,20 @@
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from graphscale.errors import GraphscaleError, UsageError
 from graphscale.rdf import parts
 from graphscale.rdf.sources import COMPRESSIONS, extension
 from graphscale.rdf.storage import Location, is_stored, reason_of
+
+_Write = Callable[[IO[bytes], Iterable[Any]], None]
+_Put = Callable[[Iterable[Any]], list[str]]
 
 FORMATS = {
     "": "ntriples",
@@ -73,7 +78,7 @@ def _check_location(target: Location, inputs: list[Path], in_parts: bool) -> Non
             parts.check(target)
         elif not target.is_file() and target.files():
             raise OSError("it is a folder")
-        (folder := target if in_parts and not target.key else target.parent).make_folder()
+        (folder := target if in_parts and target.is_folder() else target.parent).make_folder()
         with (probe := folder / f".{os.urandom(4).hex()}.part").write():
             pass
         probe.delete()
@@ -100,6 +105,37 @@ def create(name: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             with suppress(FileNotFoundError):
                 draft.chmod(stat.S_IMODE(path.stat().st_mode))
             yield file
+
+
+@contextmanager
+def in_parts(name: str | os.PathLike[str], write: _Write) -> Iterator[tuple[_Put, list[str]]]:
+    """Gives a picklable function that writes batches as a part, and a list for the names that it returns."""
+    folder, run, names = Location.of(name), parts.new_run(), list[str]()
+    last = Path(folder.name).suffix.lower()
+    suffix = (extension(folder.name) or ".nt") + last * (last in COMPRESSIONS)
+    with translated(folder):
+        folder.make_folder()
+    try:
+        yield partial(_put_part, folder, run, suffix, write), names
+        names[:] = names or [_write_part(folder / parts.new_name(run, suffix), write, ())]
+        with translated(folder):
+            parts.publish(folder, names)
+    except BaseException:
+        parts.withdraw(folder, run)
+        raise
+
+
+def _put_part(folder: Location, run: str, suffix: str, write: _Write, batches: Iterable[Any]) -> list[str]:
+    rest = filter(len, batches)
+    if (first := next(rest, None)) is None:
+        return []
+    return [_write_part(folder / parts.new_name(run, suffix), write, chain([first], rest))]
+
+
+def _write_part(part: Location, write: _Write, batches: Iterable[Any]) -> str:
+    with translated(part.parent), part.write() as file:
+        write(file, batches)
+    return part.name
 
 
 @contextmanager

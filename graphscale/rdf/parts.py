@@ -52,11 +52,15 @@ def check(folder: Location) -> None:
 
 def publish(folder: Location, names: list[str]) -> None:
     """Make these the folder's parts, and delete those of earlier runs and of failed tasks."""
+    present = _parts(folder)
+    if set(names).difference(part.name for part in present):
+        raise OSError("the driver does not see the executors' parts; all need this same folder")
     with (folder / LIST).replace() as file:
         file.write("".join(f"{name}\n" for name in sorted(names)).encode())
-    for part in _parts(folder):
+    for part in present:
         if part.name not in names:
-            part.delete()
+            with suppress(OSError):  # no reader takes it for a part any more
+                part.delete()
 
 
 def withdraw(folder: Location, run: str) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import mmap
 import os
@@ -66,12 +65,12 @@ class Source:
         return cls(str(file), file.path, file.iri, stored=file)
 
     def open(self) -> IO[bytes]:
-        return io.BufferedReader(self.stored.open(), 1 << 17) if self.stored else self.path.open("rb")
+        return self.stored.open() if self.stored else self.path.open("rb")
 
     def open_for_arrow(self) -> Any:
         import pyarrow as pa
 
-        return self.stored.open() if self.stored else pa.OSFile(os.fsencode(self.path))
+        return pa.PythonFile(self.open(), "r") if self.stored else pa.OSFile(os.fsencode(self.path))
 
     def size(self) -> int:
         with self.open() as file:

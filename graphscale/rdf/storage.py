@@ -1,5 +1,6 @@
 """Files in S3 and HDFS, through Arrow's file systems."""
 
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from graphscale.errors import UsageError
 SCHEMES = ("s3", "hdfs")
 _S3_OPTIONS = ("endpoint_override", "region", "scheme")  # as in Arrow's URLs
 _LARGEST_MOVE = 5 << 30  # of S3
+_LEAST_AHEAD, _MOST_AHEAD = 1 << 17, 8 << 20
 
 for _known in (parse.uses_relative, parse.uses_netloc):  # so that relative IRIs resolve
     _known += (scheme for scheme in SCHEMES if scheme not in _known)
@@ -105,14 +107,13 @@ class Location:
             found = self._system().get_file_info(FileSelector(self._place, allow_not_found=True, recursive=True))
         return [self / each.path.removeprefix(self._place).lstrip("/") for each in found if each.is_file]
 
-    def open(self) -> Any:
-        """Arrow's kind of file, for reading."""
-        return self._call("open_input_file")
+    def open(self) -> IO[bytes]:
+        return io.BufferedReader(_ReadAhead(self._call("open_input_file")))
 
     def stamp(self) -> str:
         """It changes when the file does."""
         status = self._call("get_file_info")
-        with self.open() as file:
+        with self._call("open_input_file") as file:
             return f"{status.size} {status.mtime_ns} {file.metadata().get('ETag')}"
 
     def make_folder(self) -> None:
@@ -164,6 +165,43 @@ class Location:
     def _call(self, method: str, *arguments: Any, **options: Any) -> Any:
         with _plainly():
             return getattr(self._system(), method)(self._place, *arguments, **options)
+
+
+class _ReadAhead(io.RawIOBase):
+    """Each fetch is a request, so a run of small reads fetches ever more. Like a local file, it seeks past its end."""
+
+    def __init__(self, file: Any) -> None:
+        self._file, self._size = file, int(file.size())
+        self._position = self._start = 0
+        self._held = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        if self._position >= self._size:
+            return 0
+        if not 0 <= (offset := self._position - self._start) < len(self._held):
+            ahead = min(2 * offset, _MOST_AHEAD) if offset == len(self._held) else 0
+            length = min(max(len(buffer), ahead, _LEAST_AHEAD), self._size - self._position)
+            self._held, self._start, offset = memoryview(self._file.read_at(length, self._position)), self._position, 0
+            if len(self._held) < length:
+                raise OSError("it has become shorter while it was read")
+        data = self._held[offset : offset + len(buffer)]
+        buffer[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+    def close(self) -> None:
+        self._file.close()
+        super().close()
 
 
 @cache

@@ -24,6 +24,18 @@ PARQUET_SCHEMA = pa.schema(
 )
 
 
+def write(
+    syntax: str, suffix: str, prefixes: dict[str, str], target: IO[bytes], batches: Iterable[pa.RecordBatch]
+) -> None:
+    with compressed(target, suffix) as file:
+        if syntax == "parquet":
+            write_parquet(file, batches)
+        elif syntax in ("ntriples", "nquads"):
+            write_lines(file, batches)
+        else:
+            write_document(file, batches, syntax, prefixes)
+
+
 def compressed(file: IO[bytes], suffix: str) -> AbstractContextManager[Any]:
     """A stream that compresses as the extension says. Closing it leaves the file open."""
     if suffix == ".gz":

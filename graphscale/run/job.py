@@ -13,12 +13,13 @@ from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.options import Options
 from graphscale.rdf.ids import Ids
 from graphscale.rdf.reader import Reader
-from graphscale.rdf.sources import Source, gather
+from graphscale.rdf.sources import Source
 from graphscale.report import Report
 from graphscale.run.reasoning import Services, reason
 from graphscale.store import withdrawal
 from graphscale.store.base import Store
 from graphscale.store.graph import Collision, Graph, Provenance
+from graphscale.store.inputs import gather
 from graphscale.store.loading import extend, load
 from graphscale.store.locate import locate
 from graphscale.store.result import Result
@@ -34,14 +35,22 @@ def run(
     options: Options,
     services: Services,
     adding: bool = False,
-    reason: Callable[[Graph, Options, Services], Result] = reason,
+    change: Callable[[Graph, Options, Services], Result] | None = None,
 ) -> Result:
-    """Without inputs, or when `adding`, it starts from the asserted triples that the store holds."""
+    """Without inputs, or when `adding`, it starts from the asserted triples that the store holds.
+
+    `change` edits those and reasons from them. A later run could not tell whether it does the same, so none resumes it.
+    """
     store = locate(options.store, options) if options.store else None
     with workspace() as scratch:
         sources, unwanted = gather(inputs, Path(scratch)), gather(options.without, Path(scratch))
         fresh = bool(sources) and not adding and not (store and store.holds_input)
         with store.claim(fresh) if store else nullcontext():
+            resumption = None
+            if store and store.progress and not change:
+                from graphscale.run.progress import Resumption
+
+                resumption = Resumption(store.progress, fresh, sources, unwanted, options, Path(scratch))
             engine = start_engine(options)
 
             def attempt(ids: Ids) -> Result:
@@ -51,7 +60,12 @@ def run(
                     from graphscale.run.without import leave_out
 
                     leave_out(graph, unwanted, Reader(graph.ids, options.skip_invalid, options.allow_network))
-                result = reason(graph, options, services)
+                if resumption:
+                    resumption.note(graph)
+                return conclude(graph)
+
+            def conclude(graph: Graph) -> Result:
+                result = (change or reason)(graph, options, services)
                 only = options.only
                 result.restrict(
                     graph.provenance.only if only is None else [services.find_written(result, n) for n in only]
@@ -59,7 +73,7 @@ def run(
                 return result
 
             try:
-                result = without_collisions(attempt)
+                result = (resumption and resumption.go_on(engine, conclude)) or without_collisions(attempt)
                 announce(result.report)
                 if store and (result.report["complete"] or not options.require_complete):
                     store.save(result)

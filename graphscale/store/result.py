@@ -107,21 +107,28 @@ class Result:
 
     def triples(self, inferred: bool, columns: str = COLUMNS, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The inferred or the asserted triples, as text. `columns` spells them from the tables s, p and o."""
-        for select, predicates, objects in self.steps(inferred):
-            yield from self.graph.engine.batches(f"""
-                SELECT {columns} FROM ({select}) t
-                JOIN {TERMS} s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
-                {"ORDER BY s.text, p.text, o.text" if order else ""}""")
+        for step in self.spelt_triples(inferred, columns, order):
+            yield from self.graph.engine.batches(step)
 
     def quads(self, columns: str, order: bool = False) -> Iterator[pa.RecordBatch]:
         """The asserted triples, once for each graph that they are in. In the default graph, `g.text` is null."""
+        return self.graph.engine.batches(self.spelt_quads(columns, order))
+
+    def spelt_triples(self, inferred: bool, columns: str, order: bool) -> Iterator[str]:
+        for select, predicates, objects in self.steps(inferred):
+            yield f"""
+                SELECT {columns} FROM ({select}) t
+                JOIN {TERMS} s ON t.s = s.id JOIN {predicates} p ON t.p = p.id JOIN {objects} o ON t.o = o.id
+                {"ORDER BY s.text, p.text, o.text" if order else ""}"""
+
+    def spelt_quads(self, columns: str, order: bool) -> str:
         select = f"SELECT s, p, o, {DEFAULT_GRAPH} AS g FROM {TRIPLES}"
         if self.graph.provenance.quads:
             select += f" ANTI JOIN {QUADS} USING (s, p, o) UNION ALL SELECT s, p, o, g FROM {QUADS}"
-        return self.graph.engine.batches(f"""
+        return f"""
             SELECT {columns} FROM ({select}) t
             JOIN {TERMS} s ON t.s = s.id JOIN {TERMS} p ON t.p = p.id JOIN {TERMS} o ON t.o = o.id
-            LEFT JOIN {TERMS} g ON t.g = g.id {"ORDER BY g.text, s.text, p.text, o.text" if order else ""}""")
+            LEFT JOIN {TERMS} g ON t.g = g.id {"ORDER BY g.text, s.text, p.text, o.text" if order else ""}"""
 
     def steps(self, inferred: bool) -> Iterator[tuple[str, str, str]]:
         """Steps that select those triples, each with the tables that spell its predicates and its objects."""

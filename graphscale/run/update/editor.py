@@ -186,7 +186,7 @@ class Editor:
         return result
 
     def _run_remotely(self, reason_anew: Callable[[Graph, Options, Services], Result]) -> Result:
-        result = run([], self._options, self._services, adding=True, reason=reason_anew)
+        result = run([], self._options, self._services, adding=True, change=reason_anew)
         self.result.graph.engine.close()
         return result
 

@@ -11,7 +11,6 @@ from typing import Any
 from graphscale.options import Options
 from graphscale.rdf.documents import Document
 from graphscale.rdf.reader import Reader
-from graphscale.rdf.sources import gather
 from graphscale.rdf.terms import Quad, Triple, is_blank
 from graphscale.run.job import announce, workspace
 from graphscale.run.reasoning import Services
@@ -19,6 +18,7 @@ from graphscale.run.update.editor import Editor
 from graphscale.run.without import alike, statements
 from graphscale.store.edits import Edit
 from graphscale.store.graph import Graph
+from graphscale.store.inputs import gather
 from graphscale.store.loading import _warnings as warnings_of
 from graphscale.store.result import Result
 
