@@ -53,6 +53,8 @@ def resume(state: State, checkpoint: Checkpoint) -> None:
     clauses, abstraction = state.clauses, state.abstraction
     signatures = {}
     for number, members, classes, roles in checkpoint["stars"]:
+        if not members:  # a removal has emptied it, and its classes may be gone too
+            continue
         atoms = frozenset(clauses.classes[atom] if isinstance(atom, str) else atom for atom in classes)
         signatures[number] = Signature(atoms, frozenset(roles))
         abstraction.members[number] = members

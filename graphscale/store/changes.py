@@ -1,7 +1,7 @@
 """Rows that come to the tables of a result and rows that go, and how they are written."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
 from typing import Any, Self
 
@@ -14,15 +14,16 @@ from graphscale.rdf.arrays import strings
 from graphscale.rdf.ids import LITERALS
 from graphscale.store.graph import QUADS, SET_ASIDE, TERMS, TRIPLES, terms_table
 from graphscale.store.implied import IMPLIED
-from graphscale.store.result import SHARED, TABLES, VOCABULARY
+from graphscale.store.result import INDIVIDUALS, SHARED, TABLES, VOCABULARY
 
 Row = tuple[Any, ...]
+Seen = Mapping[str, Mapping[Row, Collection[int]]]  # by table, rows that it is known to hold, with their row ids
 
 _COLUMNS = {"nodes": "x, star", "edges": "s, r, o, origin", "same": "x, representative"} | {
     str(table): table.columns for table in TABLES if isinstance(table, Table)
 }
 # Where a term can be in use.
-_USES = {TRIPLES: "spo", QUADS: "g", SET_ASIDE: "spog", "edges": "o", IMPLIED: "po", SHARED: "po"}
+_USES = {TRIPLES: "osp", QUADS: "g", SET_ASIDE: "spog", "edges": "o", IMPLIED: "po", SHARED: "po"}
 
 
 def columns_of(table: str) -> list[str]:
@@ -58,15 +59,19 @@ class Changes:
         """Those that come or go."""
         return self.came[table] | self.gone[table]
 
-    def write(self, engine: Engine, in_place: bool = True) -> None:
+    def write(self, engine: Engine, in_place: bool = True, seen: Seen | None = None) -> None:
         """Unless `in_place`, each table that changes is made anew."""
         for table in self.tables():
-            listed = ", ".join(columns_of(table))
-            if gone := self.gone[table]:
+            listed, gone, places = ", ".join(columns_of(table)), self.gone[table], (seen or {}).get(table, {})
+            key = "id" if table in (TERMS, VOCABULARY) else listed
+            if gone and gone <= places.keys():  # which spares a scan
+                engine.put("leaving", "place", ((place,) for row in gone for place in places[row]))
+                engine.delete(table, ["rowid"], "SELECT place FROM leaving")
+                gone = set()
+            elif gone:
                 put_rows(engine, "leaving", table, gone)
             if came := self.came[table]:
                 put_rows(engine, "arriving", table, came)
-            key = "id" if table in (TERMS, VOCABULARY) else listed
             if in_place and isinstance(engine, DuckDBEngine):
                 if gone:
                     engine.delete(table, [f"({key})"], f"SELECT {key} FROM leaving")
@@ -77,18 +82,20 @@ class Changes:
                 engine.table(table, kept + f" UNION ALL SELECT {listed} FROM arriving" * bool(came))
         engine.drop("leaving", "arriving")
 
-    def settle(self, engine: Engine) -> Self:
-        self.write(engine)
-        return self.sweep(engine)
+    def settle(self, engine: Engine, seen: Seen | None = None) -> Self:
+        self.write(engine, seen=seen)
+        return self.sweep(engine, seen)
 
-    def sweep(self, engine: Engine) -> Self:
+    def sweep(self, engine: Engine, seen: Seen | None = None) -> Self:
         """Once they are written, take out the terms and values that nothing uses any more. Returns those changes."""
         loose = set[int]()
         for table, columns in _USES.items():
             places = [columns_of(table).index(column) for column in columns]
             loose.update(row[place] for row in self.gone[table] for place in places)
         loose.update(id for id, _ in self.came[TERMS])
-        loose.difference_update(chain.from_iterable(self.came[TRIPLES]))
+        for table, width in ((TRIPLES, 3), (INDIVIDUALS, 1)):
+            held = (seen or {}).get(table, {}).keys() - self.gone[table] | self.came[table]
+            loose.difference_update(chain.from_iterable(row[:width] for row in held))
         found = type(self)()
         if values := {row[2] for row in self.gone["edges"] if row[2] >= LITERALS}:
             unused = ((x,) for x in _unused(engine, values, {"edges": "o"}))

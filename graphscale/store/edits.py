@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
+from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.terms import Quad, Triple
 from graphscale.store.changes import Changes
 from graphscale.store.graph import DEFAULT_GRAPH, QUADS, TERMS, TRIPLES, Collision, Graph
@@ -37,7 +38,8 @@ def resolve(graph: Graph, tables: Tables, edit: Edit) -> Edited:
     for s, p, o, g in tables.find(QUADS, "s", subjects) if graph.provenance.quads else ():
         if (s, p, o) in triples:
             before[triples[s, p, o]].add(g)
-    for row in triples.keys() & tables.find(TRIPLES, "s", subjects):
+    objects = {o for _, _, o in triples if o < LITERALS}  # their triples are needed next, and cost no further scan
+    for row in triples.keys() & tables.find(TRIPLES, "s", subjects | objects):
         before.setdefault(triples[row], {DEFAULT_GRAPH})
     after = {triple: set(before[triple]) for triple in triples.values()}
     absent = {quad for quad in edit.removed - edit.optional if ids[quad[3]] not in before[quad[:3]]}

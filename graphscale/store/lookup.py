@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from graphscale.engine import Engine
 from graphscale.engine.base import among
+from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.rdf.arrays import concatenated, offsets_of, to_numpy
 from graphscale.store.changes import Changes, Row, columns_of
 from graphscale.store.graph import TERMS
@@ -33,6 +34,7 @@ class TooMany(Exception):
 class Tables:
     def __init__(self, engine: Engine, patience: float = math.inf) -> None:
         """`patience` is the number of scans after which a column is sorted."""
+        self.seen = defaultdict[str, dict[Row, set[int]]](dict)  # what scans have found, with its row ids
         self._engine, self._patience = engine, patience
         self._columns: dict[str, dict[str, _Column]] = defaultdict(dict)
         self._unwritten = Changes()
@@ -41,6 +43,10 @@ class Tables:
     def allow(self, rows: float) -> None:
         """Start a piece of work that may read so many rows."""
         self._allowed = rows
+
+    def forget(self) -> None:
+        """Free the rows that have been read."""
+        self.seen.clear()
         for columns in self._columns.values():
             for column in columns.values():
                 column.known.clear()
@@ -62,9 +68,9 @@ class Tables:
             return {key: [] for key in keys}
         known = {} if choice else source.known
         if missing := keys - known.keys():
-            known.update((key, []) for key in missing)
-            rows = source.rows(missing, choice, self._allowed)
+            rows = source.rows(missing, choice, self._allowed, self.seen[table])
             self.spend(len(rows))
+            known.update((key, []) for key in missing)
             for row in rows:
                 known[row[source.place]].append(row)
         found = {key: known[key] for key in keys}
@@ -105,6 +111,7 @@ class Tables:
     def take_as_written(self) -> None:
         """The engine's tables now have all that was applied."""
         self._unwritten = Changes()
+        self.forget()
         for columns in self._columns.values():
             for name, column in list(columns.items()):
                 if not column.index or len(column.overlay) > _MOST_OVERLAID:
@@ -135,13 +142,19 @@ class _Column:
                 elif not overlay:
                     del self.overlay[row[self.place]]
 
-    def rows(self, keys: set[int], choice: Choice | None, most: float) -> list[Row]:
+    def rows(self, keys: set[int], choice: Choice | None, most: float, seen: dict[Row, set[int]]) -> list[Row]:
         """All of them, or more than `most`."""
         if index := self._sorted():
             return index.rows(keys, choice and (self._columns.index(choice[0]), choice[1]), most)
         where = f"WHERE {among(*choice)}" if choice else ""
         limit = f"LIMIT {int(most) + 1}" if most < math.inf else ""
-        return self._engine.rows(f"SELECT {', '.join(self._columns)} FROM {self._scan(keys)} {where} {limit}")
+        rest = f"{', '.join(self._columns)} FROM {self._scan(keys)} {where} {limit}"
+        if not isinstance(self._engine, DuckDBEngine):
+            return self._engine.rows(f"SELECT {rest}")
+        rows = self._engine.rows(f"SELECT {self._table}.rowid, {rest}")
+        for row in rows:
+            seen.setdefault(row[1:], set()).add(row[0])
+        return [row[1:] for row in rows]
 
     def counts(self, keys: set[int], other: str) -> Counter[tuple[int, int]]:
         if index := self._sorted():

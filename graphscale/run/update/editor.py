@@ -67,6 +67,7 @@ class Editor:
             if self.result.graph.provenance.set_aside:
                 return self._anew("triples are set aside, so everything is materialised anew", editing, listed)
             edit = editing(self.result.graph)
+            self._tables.forget()
             self._tables.allow(math.inf)
             edited = resolve(self.result.graph, self._tables, edit)
             try:
@@ -128,7 +129,8 @@ class Editor:
         engine = self._engine
         if not (self._file and self._is_stream):
             with engine.transaction(LASTING):
-                self._tables.apply(step.changes.settle(engine))
+                # Row ids hold until a checkpoint, and only a commit to the file causes one there.
+                self._tables.apply(step.changes.settle(engine, self._tables.seen if self._file else None))
                 if self._file:
                     self._file.note(step.result)
             self._tables.take_as_written()

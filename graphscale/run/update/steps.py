@@ -88,7 +88,7 @@ class Stepper:
             self._check_rdf(changes, theory, stars)
         if not self._verdict:
             self._verdict = report(rerun.fixpoint.state, theory.ontology, found.usage, [], None, Settlement())
-            if len(self._verdict["unhandled"]) != len(before.report["unhandled"]):
+            if self._verdict["unhandled"] != before.report["unhandled"]:
                 raise Anew("the change may alter what is not fully handled")
             self._note_vocabulary(changes, before, theory)
         individuals, inhabited = self._note_stars(changes, theory, stars)

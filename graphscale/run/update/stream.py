@@ -7,6 +7,7 @@ from typing import IO, Self
 from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.options import Options
 from graphscale.rdf import patch
+from graphscale.report import Report
 from graphscale.run.reasoning import Services
 from graphscale.run.update.editor import Editor
 from graphscale.store.edits import Edit
@@ -20,6 +21,10 @@ class Stream:
         self._editor, self._name = Editor(result, options, services, is_stream=True), name
         self._told = set(result.report["warnings"])
         self.applied = self.refused = 0
+
+    @property
+    def report(self) -> Report:
+        return self._editor.result.report
 
     def apply(
         self, transaction: patch.Transaction, output: IO[bytes] | None, explained: bool
@@ -35,7 +40,7 @@ class Stream:
             self.refused += 1
             return transaction.fault
         self.applied += 1
-        news = [each for each in self._editor.result.report["warnings"] if each not in self._told]
+        news = [each for each in self.report["warnings"] if each not in self._told]
         self._told.update(news)
         for warning in (*outcome.warnings, *news):
             log.warning("%s:%d: %s", self._name, transaction.line, warning)

@@ -79,7 +79,7 @@ class EndpointStore(Store):
     def open(self) -> Result:
         raise self._client.fault(
             f"an endpoint keeps no index, so query it directly, with the graph {self._client.address.inferred}; "
-            "to add facts, put them in its graphs and run materialize again"
+            "to add or remove facts, change its graphs and run materialize again"
         )
 
 

@@ -80,7 +80,7 @@ class Neo4jStore(Store):
     def open(self) -> Result:
         raise GraphscaleError(
             f"{self.url}: Neo4j keeps no index of ours, so query it with Cypher; "
-            "to add facts, put them in the graph and run materialize again"
+            "to add or remove facts, change the graph and run materialize again"
         )
 
 

@@ -101,11 +101,31 @@ class History:
         return x, *rng.choice(kinds)
 
 
+def listed(batches):
+    return [row for batch in batches for row in zip(*(column.to_pylist() for column in batch.columns), strict=True)]
+
+
 def spelt(result, inferred=True):
-    found = [t for batch in result.triples(inferred) for t in zip(*(c.to_pylist() for c in batch.columns), strict=True)]
+    found = listed(result.triples(inferred))
     assert len(found) == len(set(found))
     return set(found)
 
 
 def outcome(result):
     return spelt(result), {key: result.report[key] for key in COUNTS}
+
+
+def rows_of(added, removed):
+    """A transaction of RDF Patch."""
+    rows = (f"{code} {' '.join(each)} .\n" for code, some in (("D", removed), ("A", added)) for each in sorted(some))
+    return f"TX .\n{''.join(rows)}TC .\n".encode()
+
+
+def replay(triples, changes):
+    """Apply written changes to a set, none of which may be idle."""
+    for row in changes.decode().splitlines():
+        if row not in ("TX .", "TC ."):
+            code, *triple = row.removesuffix(" .").split(" ", 3)
+            assert (tuple(triple) in triples) == (code == "D"), row
+            triples ^= {tuple(triple)}
+    return triples
