@@ -1,6 +1,7 @@
 """A document in any syntax, as blocks of lines for the bulk path."""
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,13 +11,17 @@ from typing import IO, cast
 import pyoxigraph as ox
 
 from graphscale.errors import InputError
+from graphscale.rdf import spread
 from graphscale.rdf.lines import TRIPLE_TERMS, Block, has_triple_term, reason_of
+from graphscale.rdf.parallel import WORKERS
+from graphscale.rdf.parsers import TRIPLES_A_BLOCK
+from graphscale.rdf.passages import Miscut
 from graphscale.rdf.rdfxml import PlainXml
 from graphscale.rdf.sources import PARQUET, Source
 from graphscale.rdf.streams import ChunkFile, content, decoded, short_lines, unix_lines, whole_lines
 from graphscale.rdf.syntax import Syntax, detect
 
-_TRIPLES_A_BLOCK = 40_000
+_LEAST_SPREAD = 4 << 20
 _NESTED_TRIPLE_TERMS = re.compile(rb"<<\((?:\s*+\S++\s++\S++\s++<<\(){100}")
 # TriG includes Turtle, so one parser serves both whatever the extension says.
 _FORMATS = {
@@ -68,10 +73,25 @@ class Document:
             yield from map(Block, whole_lines([triples.encode()]))
         elif syntax == "jsonld":
             yield from self._jsonld(allow_network)
-        elif syntax == "rdfxml":
-            yield from self._parsed(PlainXml(chunks, self.source, self.prefixes), syntax)
         else:
-            yield from self._parsed(self._shallow(unix_lines(chunks, head)), syntax)
+            yield from self._nested(chunks, head, syntax)
+
+    def _nested(self, chunks: Iterator[bytes], head: bytes, syntax: Syntax) -> Iterator[Block]:
+        """In passages as far as that works. One parser then starts over, and gives the rest or the error."""
+
+        def guarded(chunks: Iterator[bytes]) -> Iterator[bytes]:
+            return chunks if syntax == "rdfxml" else self._shallow(unix_lines(chunks, head))
+
+        done = 0
+        if syntax != "n3" and WORKERS > 1 and len(head) >= _LEAST_SPREAD:
+            with suppress(Miscut):
+                for batch in spread.batches(guarded(chunks), self.source, syntax == "rdfxml", self.prefixes):
+                    yield Block(b"", batch=batch)
+                    done += batch.lines
+                return
+            chunks = content(self.source)
+        whole = PlainXml(chunks, self.source, self.prefixes) if syntax == "rdfxml" else guarded(chunks)
+        yield from self._parsed(whole, syntax, done)
 
     def _shallow(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         """Triple terms are refused anyway, but deeply nested ones would overflow the parser's stack first."""
@@ -99,10 +119,11 @@ class Document:
         file = cast(IO[bytes], ChunkFile(chunks))
         return ox.parse(file, _FORMATS[syntax], base_iri=self.source.base, without_named_graphs=syntax == "n3")
 
-    def _parsed(self, chunks: Iterable[bytes], syntax: Syntax) -> Iterator[Block]:
+    def _parsed(self, chunks: Iterable[bytes], syntax: Syntax, skipped: int = 0) -> Iterator[Block]:
         parser = self._parser(chunks, syntax)
         try:
-            while data := ox.serialize(islice(parser, _TRIPLES_A_BLOCK), format=ox.RdfFormat.N_QUADS):
+            deque(islice(parser, skipped), 0)
+            while data := ox.serialize(islice(parser, TRIPLES_A_BLOCK), format=ox.RdfFormat.N_QUADS):
                 if has_triple_term(data):
                     raise SyntaxError(TRIPLE_TERMS)
                 yield Block(data, quads=syntax in ("turtle", "jsonld"), checked=True)

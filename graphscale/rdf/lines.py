@@ -6,7 +6,7 @@ its terms are valid and already spelt canonically. Every other line goes to the 
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
 
@@ -46,6 +46,7 @@ class Block(NamedTuple):
     quads: bool = False
     checked: bool = False  # written by the full parser
     blame: Callable[[int, str], str] | None = None  # for a table's rows: from a bad line and its reason, the message
+    batch: "Batch | None" = None  # in place of the data, if it is split already
 
 
 class BadLine(NamedTuple):
@@ -67,10 +68,12 @@ class Batch:
 
 def split(block: Block, base: str, scope: str) -> Batch:
     """The triples of a block. `scope` goes before each blank node's label, to keep documents apart."""
+    if block.batch:
+        return block.batch
     offsets = _token_offsets(block.data)
     tokens, rows = _encode(block.data, offsets)
     lines, bad_lines = len(rows), list[BadLine]()
-    unusual = np.empty(0, np.int64) if block.checked else _unusual_lines(tokens, rows, block.quads)
+    unusual = np.empty(0, np.int64) if block.checked else unusual_lines(tokens, rows, block.quads)
     if len(unusual):
         starts = offsets[::3]
         texts = {n + 1: block.data[starts[n] : starts[n + 1]] for n in unusual.tolist()}
@@ -78,14 +81,19 @@ def split(block: Block, base: str, scope: str) -> Batch:
         more_tokens, more_rows = _encode(parsed, _token_offsets(parsed))
         used, rows = np.unique(np.vstack([np.delete(rows, unusual, 0), more_rows + len(tokens)]), return_inverse=True)
         tokens, rows = pa.concat_arrays([tokens, more_tokens]).take(to_arrow(used)), rows.reshape(-1, 3)
-    spelt, named = _terms(tokens, block.quads, scope)
+    return replace(batch_of(tokens, rows, block.quads, scope, lines), bad_lines=bad_lines)
+
+
+def batch_of(tokens: pa.Array, rows: NDArray[Any], quads: bool, scope: str, lines: int) -> Batch:
+    """From rows of three tokens that are valid and canonical."""
+    spelt, named = _terms(tokens, quads, scope)
     terms = pc.dictionary_encode(spelt)
     positions = to_numpy(terms.indices)
     if not len(named):
-        return Batch(terms.dictionary, _distinct(positions.take(rows), len(terms.dictionary)), lines, bad_lines)
+        return Batch(terms.dictionary, _distinct(positions.take(rows), len(terms.dictionary)), lines)
     graphs = np.full(len(tokens), -1)
     graphs[named] = positions[len(tokens) :]
-    return Batch(terms.dictionary, positions.take(rows).T, lines, bad_lines, graphs.take(rows[:, 2]))
+    return Batch(terms.dictionary, positions.take(rows).T, lines, [], graphs.take(rows[:, 2]))
 
 
 def _distinct(rows: NDArray[Any], terms: int) -> NDArray[Any]:
@@ -118,7 +126,7 @@ def _encode(data: bytes, offsets: NDArray[np.int32]) -> tuple[pa.Array, NDArray[
     return encoded.dictionary, to_numpy(encoded.indices).reshape(-1, 3)
 
 
-def _unusual_lines(tokens: pa.Array, rows: NDArray[Any], quads: bool) -> NDArray[Any]:
+def unusual_lines(tokens: pa.Array, rows: NDArray[Any], quads: bool) -> NDArray[Any]:
     try:
         tokens.validate(full=True)
     except pa.ArrowInvalid:  # not UTF-8

@@ -17,7 +17,7 @@ _DEEPEST = 10_000  # pyoxigraph's time grows with the square of the depth
 _NESTED_ENTITIES = 1000  # expat may expand them recursively, and overflow its stack
 _TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ATTRIBUTE = _TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-_START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+""")
+START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+""")
 _REFERENCE = re.compile(r"&([^#;\s]+);")
 
 
@@ -74,7 +74,7 @@ class PlainXml:
         self._positions.clear()
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        if self._dtd_is_partial and (tag := _START_TAG.match(self._parser.GetInputContext() or b"")):
+        if self._dtd_is_partial and (tag := START_TAG.match(self._parser.GetInputContext() or b"")):
             self._check_references(tag[0].decode(errors="replace"))
         self._depth += 1
         if self._depth > _DEEPEST:
