@@ -69,14 +69,18 @@ def expand(graph: Any, *more_inputs: Any, **options: Any) -> Report:
     """
     from graphscale.rdf.dataset import own_terms
     from graphscale.rdf.graphs import is_rdflib_graph
+    from graphscale.run.small import on_best_engine
+
+    def attempt(**engine: Any) -> tuple[list[Any], Report]:
+        with materialize(graph, *more_inputs, **{"semantics": "rdf", **options}, **engine) as kb:
+            return list(kb.triples(inferred_only=True)), kb.report
 
     if not is_rdflib_graph(graph):
         raise TypeError(f"expand() adds to an rdflib graph, not to a {type(graph).__name__}; use materialize()")
-    with materialize(graph, *more_inputs, **{"semantics": "rdf", **options}) as kb:
-        inferred, own = list(kb.triples(inferred_only=True)), own_terms(graph)
+    (inferred, report), own = on_best_engine(attempt, (graph, *more_inputs), options), own_terms(graph)
     for triple in inferred:
         graph.add(tuple(own.get(term, term) for term in triple) if own else triple)
-    return kb.report
+    return report
 
 
 def materialize_with(inputs: Any, options: Options) -> KnowledgeBase:

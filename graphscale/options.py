@@ -19,7 +19,7 @@ class Options:
     replace: bool = False
     require_complete: bool = False  # else the store is left as it was
     engine: str = "duckdb"
-    session: Any = None  # the caller's SparkSession
+    session: Any = None  # the caller's SparkSession, or an engine of our own that is running
     master: str | None = None
     prover: str = "auto"
     prover_timeout: float | None = None

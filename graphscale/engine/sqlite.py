@@ -4,6 +4,7 @@ import re
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow as pa
 from graphscale.engine import Engine
 from graphscale.rdf.arrays import strings, to_arrow
 
+_TICK = 1000
 _FILTER = re.compile(r"\b(SEMI|ANTI) JOIN ")
 _CONDITION = re.compile(r"(?:\s+(\w+))?\s+(?:USING \(([^)]+)\)|ON ([\w.]+ = [\w.]+(?: AND [\w.]+ = [\w.]+)*))")
 
@@ -42,7 +44,8 @@ class _Joined:
 class SQLiteEngine(Engine):
     """Empties tables instead of dropping them, because a change of schema makes SQLite compile each statement anew."""
 
-    def __init__(self) -> None:
+    def __init__(self, instructions: int | None = None) -> None:
+        """After so many `instructions` in all, a step raises `sqlite3.OperationalError`."""
         self._connection = connection = sqlite3.connect(":memory:", cached_statements=1024)
         connection.execute("PRAGMA temp_store = MEMORY")
         connection.create_aggregate("bit_or", 1, _BitOr)
@@ -50,6 +53,8 @@ class SQLiteEngine(Engine):
         connection.create_function("least", 2, min)
         connection.create_function("greatest", 2, max)
         connection.create_function("concat", -1, lambda *parts: "".join(map(str, parts)))
+        if instructions:
+            connection.set_progress_handler(chain(repeat(0, instructions // _TICK), repeat(1)).__next__, _TICK)
         self._columns: dict[str, list[str]] = {}
 
     def table(self, name: str, select: str) -> int:

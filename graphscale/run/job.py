@@ -134,6 +134,8 @@ def workspace() -> Iterator[str]:
 
 
 def start_engine(options: Options) -> Engine:
+    if isinstance(options.session, Engine):
+        return options.session
     if options.engine == "duckdb":
         from graphscale.engine.duckdb import DuckDBEngine
 
