@@ -13,6 +13,7 @@ import duckdb
 import pytest
 
 import graphscale
+from graphscale.cli.main import execute
 from graphscale.store.cassandra.address import parse
 from graphscale.store.cassandra.connection import Connection
 from tests.support import EX, PREFIXES, facts, result, turtle, write
@@ -92,3 +93,17 @@ def test_it_is_materialised_again(old):
     with graphscale.open(old.url) as kb:
         assert facts(kb) == result(INPUT)
     assert old.format() == 2
+
+
+@pytest.mark.parametrize("first", ["remove", "patch"])
+def test_it_takes_removals_and_patches(old, first, tmp_path, capsys):
+    chip, link = f"<{EX}thomas> <{EX}chip> 7 .", f"<{EX}colony> <{EX}partOf> <{EX}farm> ."
+    inputs = {"remove": write(tmp_path / "chip.ttl", chip), "patch": write(tmp_path / "link", f"TX .\nD {link}\nTC .")}
+    for command in sorted(inputs, key=lambda name: name != first):
+        output = ["-o", str(tmp_path / "changes")] if command == "patch" else []
+        assert execute([command, str(inputs[command]), "--store", str(old.url), *output]) == 0
+        assert old.format() == 2
+    assert capsys.readouterr().err.count("warning") == (1 if isinstance(old, File) else 2)  # of a full run
+    assert f"D <{EX}tom> <{EX}partOf> <{EX}farm> .\n" in (tmp_path / "changes").read_text()
+    with graphscale.open(old.url) as kb:
+        assert facts(kb) == result(INPUT, without=write(tmp_path / "both.ttl", f"{chip} {link}"))

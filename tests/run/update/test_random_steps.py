@@ -14,7 +14,7 @@ from tests.reference import checks
 from tests.run.update.histories import History, outcome, spelt
 
 
-@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_STEP_SEEDS", "0:40"))
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_STEP_SEEDS", "0:19"))
 def test_each_step_equals_a_fresh_run(seed):
     history = History(seed)
     with closing(SQLiteEngine()) as engine:

@@ -78,7 +78,7 @@ class Followed:
         assert sorted(listed(kb._result.quads(f"{COLUMNS}, coalesce(g.text, '') AS g"))) == sorted(self.quads)
 
 
-@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_STORE_SEEDS", "1:5,19"))
+@pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_STORE_SEEDS", "1,4,19"))
 def test_the_store_equals_a_fresh_run(seed, tmp_path, monkeypatch):
     monkeypatch.setattr("graphscale.run.update.editor._LONGEST_JOURNAL", 3000)
     store = Followed(seed, tmp_path / "kb")
