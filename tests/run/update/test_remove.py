@@ -15,7 +15,8 @@ RULE = """
     [] a swrl:Imp ;
         swrl:body ([ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :p ; swrl:argument1 :x ; swrl:argument2 :y ]
             [ a swrl:ClassAtom ; swrl:classPredicate :A ; swrl:argument1 :y ]) ;
-        swrl:head ([ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :q ; swrl:argument1 :y ; swrl:argument2 :x ]) .
+        swrl:head ([ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate :q ;
+            swrl:argument1 :y ; swrl:argument2 :x ]) .
 """
 ONLY = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:allValuesFrom :A ] ."
 # What stays, what goes, the options, and why that takes a full run.
