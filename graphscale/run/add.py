@@ -91,7 +91,7 @@ def _reason(before: Result, graph: Graph, options: Options, services: Services) 
         else:
             cause = "the ontology reads differently with these facts, or in this release"
     else:
-        cause = "this result cannot be refined further"
+        cause = checkpoint.why_none(before)
     warnings = [*graph.warnings, f"{cause}, so everything is materialised anew"]
     return reason(replace(graph, warnings=warnings), options, services)
 

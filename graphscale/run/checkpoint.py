@@ -15,6 +15,7 @@ from graphscale.refine.propagate import stars_of_nominals
 from graphscale.refine.state import State
 from graphscale.rules.clauses import Clauses
 from graphscale.run.split import Split
+from graphscale.store.result import Result
 
 # Raise this whenever the loop's tables or the prover's conclusions change their meaning.
 _LOOP_VERSION = 3
@@ -41,6 +42,17 @@ def take(state: State, found: Split, mark: str) -> Checkpoint:
         "properties": [(term, data, count) for (term, data, _), count in found.usage.properties.items()],
         "stars": stars,
     }
+
+
+def why_none(result: Result) -> str:
+    if result.report["prover"] != "horn":
+        return "the result took reasoning by cases or an external reasoner"
+    if "bounds" in result.report:
+        return "the result has bounds"
+    if result.report["clashes"]:
+        return "triples are set aside"
+    promoted = ", or axioms about the terms of RDF and OWL" * (result.graph.provenance.semantics == "rdf")
+    return f"the result has unnamed individuals that all stars share{promoted}"
 
 
 def split_of(checkpoint: Checkpoint) -> Split:

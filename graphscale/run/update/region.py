@@ -38,13 +38,14 @@ class Region:
         self.floors: dict[int, Signature] = {}  # of the open names
         self.needy: set[int] = set()  # those of them that had more than their floor
         self.rewired: set[int] = set()
+        self.lapsed: set[int] = set()  # the predicates that have lost their last triple, and may have left the theory
         self.has_nominals = False  # all of them are rewired, with all that may depend on them
         self._seen: set[int] = set()
         self._to_open, self._to_rewire, self._to_see = set[int](), set[int](), set[int]()
 
-    def start(self, changed: Collection[Row], lapsed: Collection[int]) -> None:
-        """Open the ends of the triples that came or went. The `lapsed` predicates may have left the theory."""
-        theory, arcs = self.theory, list[Arc]()
+    def start(self, changed: Collection[Row], lapsed: set[int]) -> None:
+        """Open the ends of the triples that came or went."""
+        theory, arcs, self.lapsed = self.theory, list[Arc](), lapsed
         for s, p, o in changed:
             if p in (theory.same_as, theory.different_from) and o < LITERALS:
                 self._to_rewire.update((s, o))

@@ -178,7 +178,7 @@ class Rerun:
 
         engine.put(ALIASES, ALIASES.columns, _aliases(merged))
         put_assertions(self.fixpoint.state, self.fixpoint.facts, False)
-        properties = self._theory.property_ids  # the hierarchy has rows there too
+        properties = self._theory.property_ids | self._region.lapsed  # the hierarchy has rows there too
         for table in (IMPLIED, SHARED) if rewired else ():
             old = (row for end in "so" for row in find(table, end, rewired) if row[1] in properties)
             changes.replace(table, old, filter(self._touches_rewired, engine.rows(f"SELECT s, p, o FROM {table}")))

@@ -120,7 +120,7 @@ class Stepper:
         """The ontology is read again only if the data's vocabulary has changed in a way that may matter."""
         more = _usage_of(edited)
         if not before.checkpoint:
-            raise Anew("this result came from reasoning by cases, or for another reason cannot be refined further")
+            raise Anew(checkpoint.why_none(before))
         old = self._ready[0] if self._ready else checkpoint.split_of(before.checkpoint)
         found = Split(
             old.schema, Usage(_sum(old.usage.classes, more.classes), _sum(old.usage.properties, more.properties))

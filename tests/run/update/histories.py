@@ -39,7 +39,7 @@ class History:
             iris(names(axioms, pool)) for pool in (CLASSES, ROLES, DATA_PROPERTIES)
         )
         # Further individuals keep a part of the data out of each change's reach.
-        self._individuals = iris([*names(axioms, INDIVIDUALS), *(f"n{n}" for n in range(rng.choice((1, 4, 10))))])
+        self._individuals = iris([*names(axioms, INDIVIDUALS), *(f"n{n}" for n in range(rng.choice((1, 4, 10, 25))))])
         self._individuals += ["_:someone"] * (seed % 3 == 0)
         labels = {}
         self.triples = {

@@ -18,7 +18,7 @@ from tests.run.update.histories import History, outcome, spelt
 def test_each_step_equals_a_fresh_run(seed):
     history = History(seed)
     with closing(SQLiteEngine()) as engine:
-        result, stepper = history.run(history.triples, engine), None
+        result, stepper, full_runs = history.run(history.triples, engine), None, 0
         for _ in range(12 if result and not history.by_cases else 0):
             if not stepper:
                 stepper = Stepper(tables := Tables(engine))
@@ -33,6 +33,8 @@ def test_each_step_equals_a_fresh_run(seed):
                 assert expected is None
                 continue
             except Anew:
+                if (full_runs := full_runs + 1) == 3:  # they show nothing here
+                    break
                 if expected:
                     result, stepper, history.triples = history.run(triples, engine), None, triples
                 continue

@@ -30,6 +30,7 @@ CASES = {
         {},
         None,
     ),
+    "the last triple of a property": (":a owl:sameAs :b . :c :q :d .", ":a :p :c .", {}, None),
     "a path": (":p a owl:TransitiveProperty . :a :p :b . :c :p :d . :d :p :a .", ":b :p :c .", {}, None),
     "a rule": (f"{RULE} :a :p :b , :c . :c a :A .", ":b a :A .", {}, None),
     "a hierarchy": (f"{PETS} :Animal rdfs:subClassOf :Being .", ":kit a :Cat .", {"hierarchy": True}, None),
