@@ -191,8 +191,9 @@ class Question:
             if isinstance(what, str):
                 classes.append((x, state.abstraction.feature([state.clauses.classes[what]])))
             elif isinstance(y, Value):
-                literals.add(literal := state.prover.literals.spell(y))
-                values.append((x, state.clauses.roles.number(what), state.graph.ids(literal)))
+                role, literal = state.clauses.roles.number(what), state.prover.literals.spell(y)
+                literals.add((role, literal))
+                values.append((x, role, state.graph.ids(literal)))
             elif y is not None and what == _SAME:
                 equal.append((x, 0, y))
             elif y is not None:

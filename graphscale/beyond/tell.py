@@ -21,7 +21,7 @@ def tell(fixpoint: Fixpoint, facts: Iterable[Fact], members: str, data: Slice) -
     classes, values, pairs, literals = [], [], [], set()
     for x, predicate, y in facts:
         if isinstance(y, Value):
-            literals.add(literal := state.prover.literals.spell(y))
+            literals.add((predicate, literal := state.prover.literals.spell(y)))
             values.append((x, predicate, state.graph.ids(literal)))
         elif predicate == TYPE:
             classes.append((x, state.abstraction.feature([y])))

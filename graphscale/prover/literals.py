@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from graphscale.ontology.datatypes.index import RangeIndex, SampleIndex, Verdicts
@@ -11,24 +12,36 @@ from graphscale.ontology.datatypes.samples import samples, witnesses
 from graphscale.ontology.datatypes.values import OPAQUE, Value, spell, value_of
 from graphscale.ontology.expressions import OneOf
 from graphscale.rules.clauses import GIVEN, LITERAL, UNREAD, Atom, Atoms, Clauses, DataRange, Test
+from graphscale.rules.families import Families
 
 
 class Literals:
     """What an ontology makes of a given literal. Picklable, so that it can run where the data is."""
 
-    def __init__(self, ranges: list[DataRange], spellings: set[str]) -> None:
-        self.ranges, self.index = ranges, RangeIndex([data_range.expression for data_range in ranges])
+    def __init__(self, families: Families, spellings: set[str]) -> None:
+        self.families = families
         self._spellings = {value_of(term): term for term in sorted(spellings, reverse=True)}
+        self._indexes: dict[int | None, tuple[list[DataRange], RangeIndex]] = {}
 
     def spell(self, value: Value) -> str:
         """The one literal that stands for a value: as the ontology spells it, if it does."""
         return self._spellings.get(value) or spell(value)
 
-    def atoms(self, value: Value) -> list[Atom]:
+    def atoms(self, value: Value, families: Iterable[int | None] = (None,)) -> list[Atom]:
+        """They tell of the ranges of these families, and None stands for all."""
         atoms = [LITERAL, GIVEN, UNREAD] if value.space == OPAQUE else [LITERAL, GIVEN]
-        for number, verdict in self.index.around(Sample(value)).items() if self.ranges else ():
-            atoms.append(self.ranges[number].inside if verdict else self.ranges[number].undecided)
+        for family in families:
+            ranges, index = self.index(family)
+            for number, verdict in index.around(Sample(value)).items() if ranges else ():
+                atoms.append(ranges[number].inside if verdict else ranges[number].undecided)
         return atoms
+
+    def index(self, family: int | None) -> tuple[list[DataRange], RangeIndex]:
+        if family not in self._indexes:
+            chosen = self.families.ranges if family is None else [self.families.ranges[family]]
+            ranges = list(dict.fromkeys(chain.from_iterable(chosen)))
+            self._indexes[family] = ranges, RangeIndex([each.expression for each in ranges])
+        return self._indexes[family]
 
 
 class Values(NamedTuple):
@@ -44,12 +57,18 @@ class Values(NamedTuple):
 class ValueRules:
     def __init__(self, clauses: Clauses) -> None:
         self._clauses = clauses
-        self._verdicts: dict[Atom, Verdicts] = {}
-        self._around = cache(self._ranges_around)
+        self._cells: dict[int | None, Cells] = {}
 
     @cached_property
     def literals(self) -> Literals:
-        return Literals(list(self._clauses.data_ranges.values()), self._clauses.literals)
+        return Literals(Families(self._clauses), self._clauses.literals)
+
+    def cells(self, atoms: Atoms) -> "Cells":
+        """As fine as it takes for an unnamed literal with these atoms."""
+        family, *others = self.literals.families.of_atoms(atoms) or [0]
+        if (key := None if others else family) not in self._cells:
+            self._cells[key] = Cells(self._clauses, *self.literals.index(key))
+        return self._cells[key]
 
     def check(self, atoms: Atoms | set[Atom], only: Atom | None = None) -> Iterator[Atom]:
         """The clashes and doubts of a given literal.
@@ -66,8 +85,8 @@ class ValueRules:
                     yield doubt if data_range.undecided in atoms else clash
             elif tests := clauses.tested.get(atom):
                 yield from (doubt for undecided in tests.keys() & atoms for doubt in tests[undecided].doubts)
-            elif atom in clauses.compared and UNREAD in atoms:
-                yield clauses.compared[atom]
+            if UNREAD in atoms:
+                yield from clauses.compared.get(atom, ())
 
     def choose(self, atoms: Atoms) -> Values:
         """What follows for an unnamed literal with these atoms.
@@ -85,10 +104,11 @@ class ValueRules:
         for data_range in ranges:
             if isinstance(data_range.expression, OneOf) and len(data_range.expression.terms) == 1:
                 return self._exactly(value_of(data_range.expression.terms[0]), atoms)
-        known = self.samples
+        cells = self.cells(atoms)
+        known = cells.samples
         possible: Sequence[int] = range(len(known))
         for number, (data_range, clash, _) in enumerate(required):
-            inside = self.judge(data_range)
+            inside = cells.judge(data_range)
             possible = [n for n in possible if n in inside] if number else sorted(n for n in inside if n < len(known))
             if not possible:
                 return Values(frozenset({clash}), 0, 0, frozenset())
@@ -98,42 +118,42 @@ class ValueRules:
 
         passed = {
             each.undecided: each.inside
-            for each, _ in self.tests(atoms, possible[:1])
-            if each in ranges or all(map(self.judge(each).get, possible))
+            for each, _ in cells.tests(atoms, possible[:1])
+            if each in ranges or all(map(cells.judge(each).get, possible))
         }
-        plain, verdicts = 0.0, list(map(self.judge, ranges))
-        for n in self.possible(ranges):
+        plain, verdicts = 0.0, list(map(cells.judge, ranges))
+        for n in cells.possible(ranges):
             is_inside = all(each[n] for each in verdicts)
-            if is_inside and all(each.undecided in passed for each, _ in self.tests(atoms, [n])):
-                plain += self.all_samples[n].size
+            if is_inside and all(each.undecided in passed for each, _ in cells.tests(atoms, [n])):
+                plain += cells.all_samples[n].size
             if plain == math.inf:
                 return Values(frozenset(passed.values()), most, plain, frozenset())
-        tests = self.tests(atoms, self.possible(ranges))
+        tests = cells.tests(atoms, cells.possible(ranges))
         failed = [doubt for each, doubts in tests if each.undecided not in passed for doubt in doubts]
-        comparisons = [index[atom] for index in (clauses.compared, clauses.chosen) for atom in index.keys() & atoms]
+        comparisons = clauses.comparisons(atoms)
         doubts = frozenset(comparisons or failed or [doubt for _, _, doubt in required])
         # Among few values, keys, disjoint properties and rules could force a choice.
         plain = 0 if comparisons and plain < 1 << 31 else plain
         return Values(frozenset(passed.values()), most, plain, doubts)
 
     def _exactly(self, value: Value, atoms: Atoms) -> Values:
-        own = frozenset(self.literals.atoms(value))
+        own = frozenset(self.literals.atoms(value, self.literals.families.of_atoms(atoms)))
         return Values(own.union(self.check(own | atoms)), 1, 1, frozenset(), self.literals.spell(value))
 
-    @cached_property
-    def samples(self) -> list[Sample]:
-        """They cover all values."""
-        return samples(self._clauses.data_ranges)
 
-    @cached_property
-    def all_samples(self) -> list[Sample]:
-        """Those after `samples` only show that a range is not empty."""
+class Cells:
+    """The values in as few samples as some data ranges allow."""
+
+    def __init__(self, clauses: Clauses, ranges: list[DataRange], index: RangeIndex) -> None:
+        self._clauses, self._ranges, self._index = clauses, ranges, index
+        expressions = [each.expression for each in ranges]
+        self.samples = samples(expressions)  # they cover all values
         listed = {sample.value for sample in self.samples if not sample.arbitrary}
-        return self.samples + [sample for sample in witnesses(self._clauses.data_ranges) if sample.value not in listed]
-
-    @cached_property
-    def _sample_index(self) -> SampleIndex:
-        return SampleIndex(self.all_samples)
+        # The others only show that a range is not empty.
+        self.all_samples = self.samples + [sample for sample in witnesses(expressions) if sample.value not in listed]
+        self._sample_index = SampleIndex(self.all_samples)
+        self._verdicts: dict[Atom, Verdicts] = {}
+        self._around = cache(self._ranges_around)
 
     def judge(self, data_range: DataRange) -> Verdicts:
         """On those of `all_samples` that may lie in the range."""
@@ -157,4 +177,4 @@ class ValueRules:
         return [tested[mark][undecided] for mark in marks for undecided in sorted(tested[mark].keys() & met)]
 
     def _ranges_around(self, sample: int) -> list[Atom]:
-        return [self.literals.ranges[n].undecided for n in self.literals.index.around(self.all_samples[sample])]
+        return [self._ranges[n].undecided for n in self._index.around(self.all_samples[sample])]

@@ -73,13 +73,15 @@ class Edges:
             self.derived += count
         return count
 
-    def add_literals(self, literals: set[str]) -> None:
-        """Make these literals known, before edges lead to them."""
+    def add_literals(self, literals: set[tuple[Role, str]]) -> None:
+        """Make these literals known, before edges of these roles lead to them."""
         if literals:
-            self._graph.put_terms("new_terms", list(literals))
+            self._graph.put_terms("new_terms", list({term for _, term in literals}))
             self._graph.add_terms("new_terms")
             ids, atoms, feature = self._graph.ids, self._literals.atoms, self._abstraction.feature
-            self._engine.put("values_told", "x, feature", ((ids(t), feature(atoms(value_of(t)))) for t in literals))
+            wanted = {(term, self._literals.families.of_role(role)) for role, term in literals}
+            told = ((ids(term), feature(atoms(value_of(term), [family]))) for term, family in wanted)
+            self._engine.put("values_told", "x, feature", told)
             self._abstraction.tell("SELECT x, feature FROM values_told")
 
     def add_values(self, select: str) -> None:

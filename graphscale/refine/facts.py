@@ -121,8 +121,15 @@ class Facts:
         state, engine = self._state, self._state.graph.engine
         terms = OFFERED_TERMS if state.resumed else TERMS
         literals = f"SELECT id, text FROM {terms} SEMI JOIN ({self.of(roles)}) f ON id = o"
-        read = partial(_values, state.prover.literals, state.graph.ids)
-        if (memo := state.graph.memo) is None:
+        read, families = partial(_values, state.prover.literals, state.graph.ids), state.prover.literals.families
+        if len(families) > 1:
+            engine.put("families", "r, family", ((role, families.of_role(role)) for role in roles))
+            met = f"SELECT DISTINCT o AS id, family FROM ({self.of(roles)}) f JOIN families USING (r)"
+            joined = engine.joined("concat(family, '')")
+            listed = f"SELECT id, {joined} AS families FROM ({met}) m GROUP BY id"
+            literals = f"SELECT id, text, families FROM {terms} JOIN ({listed}) l USING (id)"
+            engine.transform(VALUES, literals, read, _VALUES)
+        elif (memo := state.graph.memo) is None:
             engine.transform(VALUES, literals, read, _VALUES)
         else:
             if memo.get(KNOWN_VALUES) != (
@@ -147,5 +154,9 @@ def clear_values(engine: Engine) -> None:
 def _values(literals: Literals, ids: Ids, batch: pa.RecordBatch) -> pa.Table:
     values = list(map(value_of, batch["text"].to_pylist()))
     texts = strings(list(map(literals.spell, values)))
-    atoms = strings([" ".join(map(str, literals.atoms(value))) for value in values])
+    if "families" in batch.column_names:
+        found = map(literals.atoms, values, (map(int, each.split()) for each in batch["families"].to_pylist()))
+    else:
+        found = map(literals.atoms, values)
+    atoms = strings([" ".join(map(str, each)) for each in found])
     return pa.Table.from_arrays([batch["id"], to_arrow(ids.of_array(texts)), texts, atoms], schema=_VALUES)

@@ -43,7 +43,7 @@ def link(graph: Graph, clauses: Clauses, edges: Edges, same: Representatives, mo
         for role, target in new.links - old.links:
             links.append((move.first, role, ids(target) if isinstance(target, str) else same.nominal(target)))
             if isinstance(target, str):
-                literals.add(target)
+                literals.add((role, target))
         if loop_atoms:
             loops += ((move.first, loop_atoms[atom]) for atom in (new.classes - old.classes) & loop_atoms.keys())
     edges.add_literals(literals)

@@ -62,10 +62,13 @@ class Automata:
             for letter, (before, after) in zip(word, pairwise(states), strict=True):
                 read(before, letter, after)
 
-        nfa.read(start, roles.subs(role), end)
+        nfa.read(start, subs := roles.subs(role), end)
+        is_transitive = any(len(c) == 2 and same.issuperset(c) for each in same for c in roles.chains.get(each, ()))
         for sub in sorted(roles.subs(role) & roles.chains.keys()):
             if sub not in same:
-                read(start, sub, end)
+                # A transitive role covers any chain of its own sub-roles.
+                if not (is_transitive and all(map(subs.issuperset, roles.chains[sub]))):
+                    read(start, sub, end)
                 continue
             for chain in roles.chains[sub]:
                 if len(chain) == 2 and same.issuperset(chain):

@@ -132,8 +132,9 @@ class Clauses:
         self.data_ranges: dict[Expression, DataRange] = {}
         self.required: dict[Atom, tuple[DataRange, Atom, Atom]] = {}  # the value lies in the range; clash, doubt
         self.tested: dict[Atom, dict[Atom, Test]] = {}  # by the `undecided` of each range that the value is tested for
-        self.compared: dict[Atom, Atom] = {}  # it matters which other values it equals; doubt
-        self.chosen: dict[Atom, Atom] = {}  # if it only must exist, it matters which value it is; doubt
+        self.owners: dict[Atom, Role] = {}  # the property whose values each atom of those two is told to
+        self.compared: dict[Atom, list[Atom]] = {}  # it matters which other values it equals; doubts
+        self.chosen: dict[Atom, list[Atom]] = {}  # if it only must exist, it matters which value it is; doubts
         self.literals: set[str] = set()  # as the ontology spells them
 
         self.disjoint_roles: list[tuple[tuple[Role, ...], Atom]] = []
@@ -198,6 +199,11 @@ class Clauses:
     @cached_property
     def _ranges(self) -> dict[Atom, dict[Role, set[Atom]]]:
         return {top: by_role(self.universals.get(top, ())) for top in (THING, LITERAL)}
+
+    def comparisons(self, atoms: Atoms) -> list[Atom]:
+        """The doubts of the axioms to which it matters which value an unnamed literal with these atoms is."""
+        indexes = self.compared, self.chosen
+        return [doubt for index in indexes for atom in sorted(index.keys() & atoms) for doubt in index[atom]]
 
     def leaf_roles(self) -> set[Role]:
         """The roles along which an individual's classes can tell its neighbour something."""

@@ -85,7 +85,7 @@ class Normaliser:
         self.role_axioms: dict[Role, list[Axiom]] = {}  # those that OWL 2 DL allows on simple roles only
         self.universal: Role | None = None
         self.conjunction, self.clash, self.doubt = cache(self._conjunction), cache(self._clash), cache(self._doubt)
-        self.tested = cache(self.mark)  # one for all the tests of a property, or each value would carry them all
+        self.mark = cache(self._mark)
 
     def run(self, ontology: Ontology) -> Clauses:
         self.clauses.gaps += ontology.gaps
@@ -250,6 +250,7 @@ class Normaliser:
             return LITERAL
         atom = self.clauses.atom()
         self.clauses.required[atom] = self.data_range(expression), self.clash(self.axiom), self.doubt(self.axiom)
+        self.clauses.owners[atom] = self.role(property)
         return atom
 
     def test(self, property: Property, expression: Expression) -> Atom:
@@ -258,22 +259,23 @@ class Normaliser:
             return self.body(expression)
         if expression == TOP:
             return LITERAL
-        data_range, tests = self.data_range(expression), self.clauses.tested.setdefault(self.tested(property), {})
+        data_range, tests = self.data_range(expression), self.clauses.tested.setdefault(self.mark(property), {})
+        self.clauses.owners[self.mark(property)] = self.role(property)
         tests.setdefault(data_range.undecided, Test(data_range, [])).doubts.append(self.doubt(self.axiom))
         return data_range.inside
 
     def compared(self, property: Property) -> Role:
         if property.data:
-            self.clauses.compared[self.mark(property)] = self.doubt(self.axiom)
+            self.clauses.compared.setdefault(self.mark(property), []).append(self.doubt(self.axiom))
         return self.role(property)
 
     def chosen(self, property: Property) -> Role:
         if property.data:
-            self.clauses.chosen[self.mark(property)] = self.doubt(self.axiom)
+            self.clauses.chosen.setdefault(self.mark(property), []).append(self.doubt(self.axiom))
         return self.role(property)
 
-    def mark(self, property: Property) -> Atom:
-        """A new atom that all values of the property have."""
+    def _mark(self, property: Property) -> Atom:
+        """An atom that all values of the property have."""
         atom = self.clauses.atom()
         self.clauses.universals[THING].append((self.role(property), atom))
         return atom

@@ -2,10 +2,17 @@
 
 import pytest
 
+from graphscale.rules import families
 from tests.reference import checks
 from tests.reference.generator import generate
 
 pytestmark = pytest.mark.parametrize("seed", checks.seeds("GRAPHSCALE_SEEDS", "0:80"))
+
+
+@pytest.fixture(autouse=True)
+def as_if_wide(monkeypatch, seed):
+    if seed % 2:
+        monkeypatch.setattr(families, "RANGES_A_FAMILY", 0)
 
 
 def expect_no_faults(check, seed, folder):

@@ -34,20 +34,21 @@ class Choice(NamedTuple):
 def choice_of(label: Label, clauses: Clauses, rules: ValueRules) -> Choice:
     atoms = sorted(label.atoms)
     required = {atom: clauses.required[atom] for atom in atoms if atom in clauses.required}
-    compared = [index[atom] for index in (clauses.compared, clauses.chosen) for atom in atoms if atom in index]
+    compared = clauses.comparisons(label.atoms)
+    cells = rules.cells(label.atoms)
     ranges = [each for each, _, _ in required.values()]
-    inside, possible = list(map(rules.judge, ranges)), rules.possible(ranges)
-    failed = {each: doubts[0] for each, doubts in rules.tests(label.atoms, possible) if each.inside not in label.atoms}
-    outside = list(map(rules.judge, failed))
+    inside, possible = list(map(cells.judge, ranges)), cells.possible(ranges)
+    failed = {each: doubts[0] for each, doubts in cells.tests(label.atoms, possible) if each.inside not in label.atoms}
+    outside = list(map(cells.judge, failed))
     passing = {n for each in outside for n, verdict in each.items() if verdict}
     rest = [n for n in possible if n not in passing]
     sure = {n for n in rest if all(each[n] for each in inside)}.difference(*outside)
-    covering = [n for n in rest if n < len(rules.samples)]
+    covering = [n for n in rest if n < len(cells.samples)]
     return Choice(
-        sum(rules.all_samples[n].size for n in sure),
+        sum(cells.all_samples[n].size for n in sure),
         list(required),
         [test.inside for test in failed],
-        [rules.all_samples[n] for n in rest if n in sure],
+        [cells.all_samples[n] for n in rest if n in sure],
         sure.issuperset(covering),
         bool(compared),
         next(iter([*failed.values(), *(doubt for _, _, doubt in required.values()), *compared]), None),

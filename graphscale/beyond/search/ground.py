@@ -77,9 +77,10 @@ class Ground:
 
     def _vertex(self, number: int) -> Node:
         vertex = self.data.vertices[number]
-        node = self._node(
-            self.labels[vertex.classes], self.formula.variable() if self._blaming and number not in self._hubs else TRUE
-        )
+        base, literals = self.labels[vertex.classes], self.labels.calculus.values.literals
+        if vertex.value is not None and len(literals.families) > 1:  # in some case it may be a value of any property
+            base = self.labels.implied(vertex.classes.union(literals.atoms(vertex.value)))
+        node = self._node(base, self.formula.variable() if self._blaming and number not in self._hubs else TRUE)
         node.vertex, node.family, node.value = number, vertex.family, vertex.value
         if vertex.value is not None:
             self._values[vertex.value] = node
@@ -259,7 +260,16 @@ class Ground:
             self._apply_special(node, atom, held)
         if node.base.is_given:
             for found in self.labels.calculus.values.check(base, atom):
+                if atom in clauses.required and not self._is_tried(node, atom):
+                    found = clauses.required[atom][2]
                 add(-held, self.caution(found) if found in clauses.doubts else self.violation(found))
+
+    def _is_tried(self, node: Node, atom: Atom) -> bool:
+        """Whether a given literal's base tells if it lies in the range that the atom requires."""
+        families = self.labels.calculus.values.literals.families
+        if node.value is not None or len(families) == 1:
+            return True
+        return families.of_atoms([atom]) <= set(map(families.of_role, (*node.arcs, *node.links)))
 
     def _restrict(self, node: Node, role: Role, filler: Atom, held: Literal) -> None:
         node.universals.append((role, filler, held))

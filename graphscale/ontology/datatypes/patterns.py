@@ -18,7 +18,7 @@ _SINGLE = {"n": "\n", "r": "\r", "t": "\t"} | {character: character for characte
 _SETS = {"s": r"[ \t\n\r]", "d": r"\d", "i": f"[:{NAME_START}]", "c": f"[:{NAME_CHARACTERS}]"}
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1 << 16)
 def compile_pattern(pattern: str) -> re.Pattern[str] | None:
     r"""None for a pattern that is invalid.
 

@@ -57,6 +57,12 @@ def contains(data_range: Expression, sample: Sample) -> Verdict:
     [True, False, None]
     """
     match data_range:
+        case Datatype(term, facets):
+            verdict = _in_datatype(term, sample)
+            for facet, bound in facets:
+                if verdict is not False and not (met := _meets(facet, bound, sample)):
+                    verdict = met
+            return verdict
         case And(operands):
             return _every(contains(operand, sample) for operand in operands)
         case Or(operands):
@@ -68,8 +74,6 @@ def contains(data_range: Expression, sample: Sample) -> Verdict:
             if sample.value in values and not sample.arbitrary:
                 return True
             return None if opaque or sample.value.space == OPAQUE else False
-        case Datatype(term, facets):
-            return _every([_in_datatype(term, sample), *(_meets(facet, bound, sample) for facet, bound in facets)])
     raise AssertionError(data_range)
 
 

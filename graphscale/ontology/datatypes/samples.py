@@ -90,7 +90,7 @@ def _leaves(data_range: Expression) -> Iterator[Datatype | OneOf]:
 
 def _numbers(constants: set[Fraction]) -> Iterator[Sample]:
     bounds = {bound for pair in INTEGERS.values() for bound in pair if isinstance(bound, int)}
-    points = sorted(map(Fraction, constants | bounds))
+    points = sorted(constants | bounds)
     yield from (Sample(Value(NUMBER, point)) for point in points)
     ends = [points[0] - 3, *points, points[-1] + 3]
     for low, high in pairwise(ends):
