@@ -124,7 +124,8 @@ class Abstraction:
         kinds = sorted(engine.rows("SELECT * FROM kinds"))
         features = [self._decode(kind[3:]) for kind in kinds]
         signatures = [
-            self._extend(self.stars[kind[1]].signature, some) for kind, some in zip(kinds, features, strict=True)
+            self.stars[kind[1]].signature.extended([feature.signature for feature in some])
+            for kind, some in zip(kinds, features, strict=True)
         ]
         moves, numbers = [], []
         for (move, old, members, *_), learnt, new in zip(kinds, features, self.classify(signatures), strict=True):
@@ -183,10 +184,3 @@ class Abstraction:
                 features.append(self.features[word * _WORD + (bit := bits.bit_length() - 1)])
                 bits ^= 1 << bit
         return features
-
-    @staticmethod
-    def _extend(signature: Signature, features: list[Feature]) -> Signature:
-        return Signature(
-            signature.classes.union(*[feature.signature.classes for feature in features]),
-            signature.roles.union(*[feature.signature.roles for feature in features]),
-        )

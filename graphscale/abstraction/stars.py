@@ -15,6 +15,10 @@ class Signature(NamedTuple):
     classes: Atoms = frozenset()
     roles: frozenset[Role] = frozenset()
 
+    def extended(self, others: list["Signature"]) -> "Signature":
+        classes, roles = zip(*others, strict=True)
+        return Signature(self.classes.union(*classes), self.roles.union(*roles))
+
 
 class Unique(NamedTuple):
     """The centre has at most one neighbour along `role` that is a `filler`. That one has these classes and roles."""

@@ -1,6 +1,6 @@
 """Views between NumPy and Arrow. Arrow's own converters import pandas where it is installed, which takes 0.4 s."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,11 @@ def to_numpy(array: pa.Array) -> NDArray[Any]:
         bits = np.unpackbits(np.frombuffer(array.buffers()[1] or b"", np.uint8), count=end, bitorder="little")
         return bits[array.offset :].view(np.bool_)
     return np.frombuffer(array.buffers()[1] or b"", f"i{array.type.byte_width}", end)[array.offset :]
+
+
+def matrix(batches: Iterable[pa.RecordBatch]) -> NDArray[np.int64]:
+    """The rows of at least one batch of integers."""
+    return np.concatenate([np.column_stack(list(map(to_numpy, batch.columns))) for batch in batches], dtype=np.int64)
 
 
 def slices(data: bytes, offsets: NDArray[Any]) -> pa.Array:

@@ -17,6 +17,7 @@ from graphscale.refine.local.equality import by_keys, by_nominals, key_terms, me
 from graphscale.refine.local.paths import find_cliques, follow_paths
 from graphscale.refine.local.swrl import Swrl
 from graphscale.refine.propagate import link, tell_neighbours, tell_nominals
+from graphscale.refine.pursuit import pursue
 from graphscale.refine.state import Clash, State
 from graphscale.report import Round
 from graphscale.rules.roles import Role
@@ -26,7 +27,8 @@ log = logging.getLogger(__name__)
 # Leaping costs proofs that may not be needed, so it waits for long runs of rounds and spends in step with them.
 _ROUNDS_BEFORE_LEAP = 8
 _PROOFS_A_ROUND = 250
-# So does following merges in Python.
+# So does following news and merges in Python.
+_ARCS_A_ROUND = 50_000
 _MERGES_BEFORE_CLOSURE = 3
 _STEPS_A_MERGE = 200_000
 
@@ -64,7 +66,7 @@ class Loop:
                 tell_nominals(state.clauses, state.prover, abstraction, state.same, moves)
             streak = streak + 1 if abstraction.has_news else 0
             if streak % _ROUNDS_BEFORE_LEAP == 0 and streak.bit_count() == 1:
-                leap(abstraction, _PROOFS_A_ROUND * streak)
+                self._hasten(streak)
             if not abstraction.has_news:
                 self._swrl.apply()
             if not abstraction.has_news:
@@ -76,6 +78,11 @@ class Loop:
         if checked:
             clashes.check(state.graph, state.clauses, state.edges, state.same, self._facts)
         find_cliques(abstraction.engine, state.automaton, self._has_news)
+
+    def _hasten(self, streak: int) -> None:
+        abstraction, roles = self._state.abstraction, self._state.edges.leaf_roles
+        if streak == _ROUNDS_BEFORE_LEAP or not pursue(abstraction, roles, _ARCS_A_ROUND * streak):
+            leap(abstraction, _PROOFS_A_ROUND * streak)
 
     def _inspect(self, moves: list[Move]) -> None:
         state, clauses = self._state, self._state.clauses

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphscale.engine import Engine
-from graphscale.rdf.arrays import to_numpy
+from graphscale.rdf.arrays import matrix
 
 _MOST_NUMBERS = 25_000_000  # beyond that, the merges take their rounds
 
@@ -42,9 +42,7 @@ def close(engine: Engine, name: str, pairs: str, terms: list[Terms], budget: int
     values = " UNION ALL ".join(f"SELECT v{n} AS x FROM all_terms" for n in range(arity))
     size = engine.table("inner_terms", f"SELECT * FROM all_terms SEMI JOIN ({values}) v USING (x)")
     if is_useful := 0 < size * (3 + 3 * arity) <= _MOST_NUMBERS:
-        batches = engine.batches("SELECT * FROM inner_terms")
-        rows = np.concatenate([np.column_stack([to_numpy(column) for column in each.columns]) for each in batches])
-        given = engine.rows(pairs)
+        rows, given = matrix(engine.batches("SELECT * FROM inner_terms")), engine.rows(pairs)
         engine.put(name, "x, y", given + _Closure(rows).merge(given, budget))
     engine.drop("all_terms", "inner_terms")
     return is_useful
