@@ -6,8 +6,9 @@ import re
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 _BATCH = 1 << 16
 _MOST_HELD = 32 << 20  # bytes appended to one table
 _LEAST_SPOOLED = 1 << 20
+_MOST_SPELT = 200  # rows
 _ROW_GROUP = 1 << 15
 # The rest of a memory limit is left to Python, Arrow and DuckDB's own unaccounted buffers.
 _ENGINE_SHARE = 0.65
@@ -112,6 +114,21 @@ class DuckDBEngine(Engine):
             self._connection.register("incoming", _Stream(data))
         (self.insert if append else self.table)(name, "SELECT * FROM incoming")
 
+    def put(self, name: str, columns: str, rows: Iterable[Sequence[int]]) -> int:
+        """A few rows are quicker to spell out than to hand over."""
+        rest = iter(rows)
+        first = list(islice(rest, _MOST_SPELT + 1))
+        if len(first) > _MOST_SPELT or name in self._spooled:
+            return super().put(name, columns, chain(first, rest))
+        self._appended[name], place, names = 0, self._place(name), columns.split(", ")
+        if first:
+            lists = (",".join(str(int(number)) for number in column) for column in zip(*first, strict=True))
+            spelt = (f"unnest('[{numbers}]'::BIGINT[]) AS {n}" for n, numbers in zip(names, lists, strict=True))
+            return self.table(name, f"SELECT {', '.join(spelt)}")
+        kinds = ", ".join(f"{column} BIGINT" for column in names)
+        self._run(f"CREATE OR REPLACE {'TEMP ' * place.startswith('temp')}TABLE {place} ({kinds})")
+        return 0
+
     def _spool(self, name: str, data: pa.Table) -> None:
         """What comes in bulk goes to a file, which is read nearly as fast. The table becomes a view."""
         import pyarrow.parquet as pq
@@ -169,7 +186,7 @@ class DuckDBEngine(Engine):
         return self._connection.sql(f"SELECT * FROM {name} LIMIT 0").to_arrow_table()
 
     def save(self, path: Path, tables: Mapping[str, str]) -> None:
-        """Write tables to a new file, each sorted by the given columns."""
+        """Write tables to a new file, each in the given order."""
         self._run(f"ATTACH {self._spelt(path)} AS draft (TYPE duckdb)")
         try:
             for name, order in tables.items():

@@ -14,7 +14,7 @@ from graphscale.errors import InputError
 from graphscale.rdf.sources import PARQUET, Source
 from graphscale.rdf.storage import reason_of
 
-CHUNK = 8 << 20
+CHUNK = 4 << 20
 LONGEST_LINE = 16 << 20
 
 # UTF-32 comes first, because its little-endian mark starts like that of UTF-16.

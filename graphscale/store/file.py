@@ -17,10 +17,17 @@ from graphscale.rdf.sources import Source
 from graphscale.store import journal
 from graphscale.store.base import FORMAT, LATER_TABLES, Store, check_format
 from graphscale.store.changes import Changes
-from graphscale.store.graph import ASSERTED, Graph
-from graphscale.store.result import TABLES, Result
+from graphscale.store.graph import ASSERTED, TERMS, TRIPLES, Graph
+from graphscale.store.result import INDIVIDUALS, TABLES, Result
 
 LASTING = {*TABLES, "graphscale", journal.JOURNAL}  # all tables of the file
+# A scan skips whole row groups, so the first bits of the ids give enough order, and sort twice as fast.
+_ROUGHLY = {
+    TERMS: "CAST(id >> 48 AS SMALLINT)",
+    TRIPLES: "CAST((p >> 46) * 16384 + (s >> 50) + 8192 AS INT)",
+    **dict.fromkeys((INDIVIDUALS, "nodes"), "CAST(x >> 48 AS SMALLINT)"),
+    "edges": "CAST(r AS INT)",
+}
 _MAGIC = slice(8, 12), b"DUCK"
 
 
@@ -69,7 +76,7 @@ class FileStore(Store):
                     engine.copy(table, source)
             _put_metadata(engine, result)
             with destination.draft_of(self.url) as draft:
-                engine.save(draft, {**TABLES, "graphscale": "format"})
+                engine.save(draft, {**TABLES, **_ROUGHLY, "graphscale": "format"})
                 self._let_go()
         finally:
             if engine is not source:
