@@ -11,6 +11,7 @@ from graphscale.cli.main import execute
 from graphscale.prover.horn import HornProver
 from graphscale.run import job
 from graphscale.store.cassandra import CassandraStore
+from graphscale.store.cassandra.drafts import Draft
 
 seconds = defaultdict[str, float](float)
 
@@ -32,9 +33,10 @@ if __name__ == "__main__":
     os.environ["PYSPARK_SUBMIT_ARGS"] = "--driver-memory 2g pyspark-shell"
     measure("start", job, "start_engine")
     measure("load", job, "read")
-    measure("abstract", job, "infer")
+    measure("abstract", job, "reason")
     measure("prove", HornProver, "prove")
     measure("write-back", CassandraStore, "save")
+    measure("write-back", Draft, "note")
     status = execute(sys.argv[1:])
     seconds["abstract"] -= seconds["prove"]
     print(json.dumps(seconds))

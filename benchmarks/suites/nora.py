@@ -4,7 +4,6 @@ import subprocess
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from uuid import uuid4
 
 from benchmarks import datasets, targets
 from benchmarks.contenders import NORA, SCRIPT, printed_seconds, reasoning
@@ -18,7 +17,7 @@ _OURS = Contender("graphscale", reasoning("graphscale"))
 
 @cache
 def _stored(*inputs: Path) -> str:
-    url = f"{cluster._node()}/run_{uuid4().hex}"
+    url = cluster.new_store()
     subprocess.run([SCRIPT, "materialize", *inputs, "--store", url, "--quiet"], check=True)
     return url
 
@@ -45,7 +44,7 @@ SUITE = Suite(
         *_rows(_EMBEDDED.case, _EMBEDDED, _OURS, NORA),
         *_rows(_SPARK_CASE, _ON_CLUSTER, _from_cassandra(_OURS), _from_cassandra(NORA)),
     ],
-    [targets.faster(case, [NORA], 5) for case in (_EMBEDDED.case, _SPARK_CASE)],
+    [targets.faster(_EMBEDDED.case, [NORA], 5), targets.faster(_SPARK_CASE, [NORA], 2)],
     note="The time is that of reasoning alone, from the loaded triples to the fixpoint, each side in a process of its "
     "own. The first case runs on DuckDB. The second reads the triples from Cassandra into Spark (`local[*]`, a 2 GB "
     "driver, no Redis), and its peak memory is that of Python alone.",

@@ -42,10 +42,10 @@ def _only(sub: str, filler: str, blank: str = "_:only") -> Triples:
     yield f"{blank} {OWL.allValuesFrom.n3()} {filler}"
 
 
-def universal_path() -> Triples:
+def universal_path(edges: int = PATH_EDGES) -> Triples:
     yield from _only(A, A)
     yield f"{_node(0)} {TYPE} {A}"
-    yield from _path(PATH_EDGES)
+    yield from _path(edges)
 
 
 def alternating_path() -> Triples:
