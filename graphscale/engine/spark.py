@@ -17,6 +17,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from graphscale.engine import doubling, packing
 from graphscale.engine.base import Engine, groups, hop
 from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.engine.spark_cache import Cache
 from graphscale.engine.spark_session import start_session, translated
 from graphscale.errors import GraphscaleError, UsageError
 
@@ -37,6 +38,9 @@ _SETTINGS = {
     "spark.sql.execution.arrow.maxRecordsPerBatch": "65536",
     "spark.sql.execution.arrow.useLargeVarTypes": "false",
     "spark.sql.inMemoryColumnarStorage.compressed": "false",  # hashes gain nothing by it
+    "spark.sql.inMemoryColumnarStorage.batchSize": "4096",
+    "spark.sql.maxPlanStringLength": "100",  # each step's plan is spelt out for the UI, several times
+    "spark.sql.ui.explainMode": "simple",
     "spark.sql.artifact.isolation.enabled": "false",  # else each session compiles the same code again
     # Spark is given no sizes to guess from. It broadcasts what we mark, and what it finds to be small as it goes.
     "spark.sql.defaultSizeInBytes": "1",
@@ -85,9 +89,7 @@ class SparkEngine(Engine):
             self._spark = session.newSession()  # keeps our views and settings from the caller's
             self._context: Any = self._spark._jsparkSession.sparkContext()
             self._configure(_SETTINGS)
-            java: Any = self._spark._jvm
-            self._codec = java.org.apache.spark.sql.execution.columnar.DefaultCachedBatchSerializer()
-            self._level = java.org.apache.spark.storage.StorageLevel.MEMORY_AND_DISK()
+            self._cache = Cache(self._spark)
             # Two copies of a task that parses Turtle would give its anonymous nodes different labels.
             if self._context.conf().getBoolean("spark.speculation", False):
                 raise UsageError("the spark engine needs spark.speculation=false")
@@ -321,22 +323,11 @@ class SparkEngine(Engine):
         self._settings |= settings
 
     def _checkpoint(self, frame: DataFrame) -> _Part:
-        """Compute, keep and count in one job.
-
-        The rows are kept in the column batches of Spark's cache, which are several times quicker to write and to read
-        than those of `DataFrame.localCheckpoint`. The new frame knows nothing of the plan, so that neither plans nor
-        their size estimates grow in a loop.
-        """
-        start, session = time.perf_counter(), self._spark._jsparkSession
-        query, settings = frame._jdf.queryExecution(), session.sessionState().conf()
-        columns = query.analyzed().output()
-        kept = self._codec.convertInternalRowToCachedBatch(query.toRdd(), columns, self._level, settings)
-        self._rdds.add(number := kept.persist(self._level).localCheckpoint().id())
-        rdd = self._codec.convertCachedBatchToInternalRow(kept, columns, columns, settings)
-        rows = rdd.count()
-        frame = DataFrame(session.internalCreateDataFrame(rdd, frame._jdf.schema(), False), self._spark)
+        start = time.perf_counter()
+        frame, rows, number = self._cache.keep(frame)
+        self._rdds.add(number)
         log.debug("%.3f s for %d rows", time.perf_counter() - start, rows)
-        return _Part(rows, None, frame, frozenset([number])) if rows else _Part(0, None, frame.limit(0))
+        return _Part(rows, None, frame if rows else frame.limit(0), frozenset([number]))
 
     def _keep(self, name: str, *parts: _Part) -> int:
         self._tables[name] = list(parts)

@@ -62,7 +62,7 @@ class _Seen:
 class Intake:
     """A batch has no repetitions of its own, so only the triples of a subject from an earlier one need a second look.
 
-    Where the ids outgrow the engine's memory limit, or executors fill the tables too, the engine regroups all rows.
+    Where the ids outgrow the engine's memory limit, or executors fill the tables too, the engine finds those.
     """
 
     def __init__(self, engine: Engine, triples: str, terms: str) -> None:
@@ -94,11 +94,14 @@ class Intake:
         """Raises `Collision` if two terms have one id."""
         engine, triples, terms = self._engine, self._triples, self._terms
         if not self._seen:
-            doubtful = " UNION ALL SELECT s, p, o FROM doubtful" * self._has_doubts
-            engine.table(triples, f"SELECT DISTINCT s, p, o FROM (SELECT s, p, o FROM {triples}{doubtful}) t")
-            count = engine.table(terms, f"SELECT DISTINCT id, text FROM {terms}")
-            if engine.value(f"SELECT count(DISTINCT id) FROM {terms}") < count:
+            repeated = engine.table("repeated", f"SELECT id FROM {terms} GROUP BY id HAVING count(*) > 1")
+            if self._once(terms, "id") > repeated:
                 raise Collision
+            if self._has_doubts:
+                engine.insert(triples, "SELECT s, p, o FROM doubtful")
+                engine.insert("repeated", "SELECT DISTINCT s FROM doubtful")
+            self._once(triples, "s")
+            engine.drop("repeated", "once")
         elif self._has_doubts:
             self._seen = None
             new = f"SELECT DISTINCT s, p, o FROM doubtful ANTI JOIN {triples} USING (s, p, o)"
@@ -106,6 +109,13 @@ class Intake:
         if self._has_doubts:
             engine.drop("doubtful")
         pa.default_memory_pool().release_unused()
+
+    def _once(self, table: str, column: str) -> int:
+        """Keep once each row that has one of the `repeated` ids in this column. Returns how many those are."""
+        repeated = f"(SELECT id AS {column} FROM repeated) r USING ({column})"
+        count = self._engine.table("once", f"SELECT DISTINCT * FROM {table} SEMI JOIN {repeated}")
+        self._engine.table(table, f"SELECT * FROM {table} ANTI JOIN {repeated} UNION ALL SELECT * FROM once")
+        return count
 
     def _flush(self, held: list[Encoded]) -> None:
         engine, limit = self._engine, self._engine.memory_limit

@@ -38,6 +38,8 @@ def _read(reader: Reader, task: tuple[int, Piece]) -> Iterator[pa.Table]:
     try:
         for batch in reader.read([piece]):
             columns = [*batch.triples] if batch.graphs is None else [*batch.triples, batch.graphs]
+            order = columns[1].argsort(kind="stable")  # runs of one predicate let a scan pass over the others
+            columns = [column.take(order) for column in columns]
             yield _rows(**dict(zip("spog", map(to_arrow, columns), strict=False)))
             yield _rows(s=to_arrow(batch.ids), text=batch.terms)
     except InputError as error:

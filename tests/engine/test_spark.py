@@ -1,11 +1,13 @@
 """Spark gives exactly what the embedded engine gives.
 
-GRAPHSCALE_THOROUGH=1 adds UOBM, and runs the whole `horn` suite of the corpus in place of every ninth case.
+GRAPHSCALE_THOROUGH=1 adds UOBM, and runs whole suites of cases in place of samples.
 """
 
 import gzip
+import random
 import subprocess
 import sys
+from contextlib import closing
 
 import pyarrow as pa
 import pyoxigraph as ox
@@ -14,17 +16,20 @@ from pyspark.sql.classic.dataframe import DataFrame
 
 import graphscale
 from graphscale.beyond import cases
-from graphscale.engine import spark
+from graphscale.engine import doubling, spark
+from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.engine.spark import SparkEngine
 from graphscale.rdf import pieces
 from graphscale.rdf.sources import gather
 from tests.beyond.test_builtin import TOM
-from tests.services import SHARED, THOROUGH, shared
+from tests.services import SHARED, THOROUGH, shared, thorough
 from tests.support import EX, PETS, canonical, refusal, turtle, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
-HORN = sorted(path.name for path in SHARED.glob("corpus/horn/*"))[:: 1 if THOROUGH else 9]
+HORN = sorted(path.name for path in SHARED.glob("corpus/horn/*"))[:: 1 if THOROUGH else 18]
+CASES = sorted([*SHARED.glob("by-cases/*/*/input.*"), *SHARED.glob("field/*/input.*")])[:: 1 if THOROUGH else 13]
+FLAGS = {"hierarchy": {"hierarchy": True}, "vocabulary": {"semantics": "rdf"}}
 BENCHMARKS = [("univ-bench.owl", "lubm1.nt.gz"), ("univ-bench-dl.owl", "uobm1.nt.zst")][: 2 if THOROUGH else 1]
 
 
@@ -62,6 +67,41 @@ def cluster(spark_session, cassandra_node):
 def test_horn_suite(tmp_path, cluster, case):
     path = shared("corpus", "horn", case, "input.ttl")
     assert outcome(tmp_path, path, **cluster) == outcome(tmp_path, path)
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("steps", ["spark_as_it_is", pytest.param("spark_session", marks=thorough)])
+def test_reasoning_by_cases_and_field_cases(request, tmp_path, steps, path):
+    options = {"prover": "builtin", **FLAGS.get(path.parent.name.partition("-")[0], {})}
+    (report, triples), (expected_report, expected) = (
+        outcome(tmp_path, path, engine=engine, **options) for engine in (request.getfixturevalue(steps), "duckdb")
+    )
+    assert triples == expected
+    assert all(report[key] == expected_report[key] for key in ("consistent", "complete", "unhandled", "open"))
+
+
+@pytest.mark.parametrize("carried", [[], ["s"]], ids=["alone", "carrying"])
+@pytest.mark.parametrize("shape", ["path", "cycle", "tangle"])
+def test_doubling_finds_what_single_hops_find_in_few_steps(monkeypatch, shape, carried):
+    rng, hops = random.Random(1), [(n, n + 1) for n in range(1000)]
+    hops += {"path": [], "cycle": [(1000, 7)], "tangle": [rng.sample(range(1000), 2) for _ in range(300)]}[shape]
+    with closing(DuckDBEngine()) as engine:
+        engine.put("hops", "x, y", hops)
+        walk = f"SELECT {'x AS s, ' * len(carried)}x FROM hops WHERE x IN (0, 5, 600)", "hops", {"x": "y"}, carried
+        size, steps, table = engine.walk("plain", *walk), [], engine.table
+        monkeypatch.setattr(engine, "table", lambda *given: steps.append(given) or table(*given))
+        assert doubling.walk(engine, "doubled", *walk) == size > 1000
+        assert sorted(engine.rows("SELECT * FROM doubled")) == sorted(engine.rows("SELECT * FROM plain"))
+    assert len(steps) < 100
+
+
+def test_long_paths_on_the_executors(tmp_path, spark_as_it_is, monkeypatch):
+    monkeypatch.setattr(spark, "_ON_DRIVER", 300)
+    path = turtle(
+        tmp_path / "in.ttl", ":r a owl:TransitiveProperty ." + "".join(f":n{n} :r :n{n + 1} ." for n in range(40))
+    )
+    found = outcome(tmp_path, path, engine=spark_as_it_is)
+    assert found == outcome(tmp_path, path) and found[0]["inferred"] == 780
 
 
 def test_reasoning_by_cases_on_a_summary_and_on_parts(tmp_path, spark_session, monkeypatch):

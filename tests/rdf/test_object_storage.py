@@ -8,8 +8,8 @@ import pytest
 import graphscale
 from graphscale.rdf import pieces
 from graphscale.rdf.storage import Location
-from tests.services import shared
-from tests.support import EX, PETS, PREFIXES, cli, facts, refusal, result, turtle, write
+from tests.services import shared, thorough
+from tests.support import EX, PETS, PREFIXES, cli, graph, refusal, result, turtle, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
@@ -30,7 +30,7 @@ def names(folder):
     return sorted(file.name for file in Location.of(folder).files())
 
 
-@pytest.mark.parametrize("engine", ["duckdb", "spark"])
+@pytest.mark.parametrize("engine", ["duckdb", pytest.param("spark", marks=thorough)])
 def test_lubm_gives_the_reference_counts(request, bucket, put, engine, monkeypatch):
     monkeypatch.setattr(pieces, "CHUNK", 4 << 20)
     put("in/ontology.owl", shared("benchmarks", "univ-bench.owl").read_bytes())
@@ -88,12 +88,15 @@ def test_parts_are_one_document_and_replace_earlier_ones(tmp_path, name):
     assert len(names(folder)) == 2 and result(folder) == result(path)
 
 
-def test_executors_write_the_parts(tmp_path, spark_as_it_is, monkeypatch):
-    path = turtle(tmp_path / "a.ttl", BLANK)
-    with graphscale.materialize(path, engine=spark_as_it_is) as kb:
+def test_executors_read_pieces_and_write_parts(tmp_path, spark_as_it_is, bucket, put, monkeypatch):
+    monkeypatch.setattr(pieces, "CHUNK", 200)
+    path, folder = turtle(tmp_path / "a.ttl", BLANK), f"{bucket}/out.nt.gz"
+    given = put("a.nt", "".join(f"{line} .\n" for line in graph(BLANK)))
+    with graphscale.materialize(given, engine=spark_as_it_is) as kb:
         monkeypatch.setattr("graphscale.engine.spark._ON_DRIVER", 0)
-        kb.export(f"{tmp_path}/out.nt/")
-        assert len(names(tmp_path / "out.nt")) > 2 and result(tmp_path / "out.nt") == facts(kb) == result(path)
+        monkeypatch.setattr("graphscale.engine.spark.SparkEngine.batches", None)
+        kb.export(folder)
+    assert len(names(folder)) > 2 and result(folder) == result(path)
 
 
 def test_only_a_whole_folder_of_parts_is_read_and_no_other_is_written(tmp_path, capsys):

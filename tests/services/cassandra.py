@@ -5,6 +5,7 @@ import signal
 import socket
 import sys
 import tempfile
+import time
 from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
@@ -34,11 +35,12 @@ _keyspaces = count()
 class Node(Server):
     """`settings` go into cassandra.yaml."""
 
-    def __init__(
-        self, folder: Path, port: int | None = None, heap: str = "1g", address: str = "127.0.0.1", **settings: object
-    ) -> None:
+    # Tests write little, which the quick compiler alone serves best. It checks text several times slower.
+    java: tuple[str, ...] = ("-Xmx1g", "-XX:TieredStopAtLevel=1")
+
+    def __init__(self, folder: Path, port: int | None = None, address: str = "127.0.0.1", **settings: object) -> None:
         super().__init__(folder, port)
-        self._heap, self.address = heap, address
+        self.address = address
         seeds = {
             "class_name": "org.apache.cassandra.locator.SimpleSeedProvider",
             "parameters": [{"seeds": "127.0.0.1"}],
@@ -77,13 +79,24 @@ class Node(Server):
             "io.netty.tryReflectionSetAccessible": "true",
         }
         return [
-            *("java", f"-Xmx{self._heap}", "-XX:+UseParallelGC", "-XX:TieredStopAtLevel=1"),
+            *("java", *self.java, "-XX:+UseParallelGC"),
             f"-javaagent:{next(jars.glob('jamm-*.jar'))}",
             *(f"--add-exports={package}=ALL-UNNAMED" for package in _EXPORTS.split()),
             *(f"--add-opens={package}=ALL-UNNAMED" for package in _OPENS.split()),
             *(f"-D{name}={value}" for name, value in properties.items()),
             *("-cp", f"{jars}/*", "org.apache.cassandra.service.CassandraDaemon"),
         ]
+
+
+def await_nodes(url: str, nodes: int) -> None:
+    from graphscale.store.cassandra.address import parse
+    from graphscale.store.cassandra.connection import Connection
+
+    with closing(Connection(parse(url))) as cql:
+        deadline = time.monotonic() + 120
+        while len(cql._session.get_pool_state()) < nodes:
+            assert time.monotonic() < deadline, "the driver has not reached all nodes"
+            time.sleep(0.5)
 
 
 def need_cassandra() -> None:
@@ -113,7 +126,9 @@ def main() -> None:
         socket.create_server(("127.0.0.1", port)) as reserved,  # fails if another server has the port
     ):
         reserved.close()
-        with closing(Node(Path(folder), port, heap="2g").start()) as node:
+        node = Node(Path(folder), port)
+        node.java = ("-Xmx2g",)
+        with closing(node.start()):
             print(f"Use --store {node.url('demo')}. Ctrl-C stops the node and deletes its data.", flush=True)
             signal.pause()
 

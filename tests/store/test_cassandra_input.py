@@ -8,7 +8,7 @@ import pytest
 import graphscale
 from graphscale.store.cassandra.address import parse
 from graphscale.store.cassandra.connection import Connection
-from tests.services import shared
+from tests.services import shared, thorough
 from tests.support import EX, PETS, RDF, cli, facts, refusal, result, turtle
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
@@ -55,6 +55,7 @@ def untidy(cql):
     return f"{cql.address}/Untidy?subject=From&predicate=p&object=O"
 
 
+@pytest.mark.parametrize("engine", ["duckdb", pytest.param("spark", marks=thorough)], indirect=True)
 def test_lubm_gives_the_reference_counts(lubm, engine):
     ontology = shared("benchmarks", "univ-bench.owl")
     with (

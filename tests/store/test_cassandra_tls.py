@@ -4,7 +4,6 @@ import socket
 import ssl
 import subprocess
 import threading
-import time
 from contextlib import ExitStack, closing, suppress
 from types import SimpleNamespace
 
@@ -14,9 +13,8 @@ from cassandra.policies import IdentityTranslator
 import graphscale
 from graphscale.store.cassandra import tls
 from graphscale.store.cassandra.address import parse
-from graphscale.store.cassandra.connection import Connection
 from tests.services import thorough
-from tests.services.cassandra import Node, need_cassandra
+from tests.services.cassandra import Node, await_nodes, need_cassandra
 from tests.services.servers import free_port
 from tests.support import PETS, facts, result, turtle
 
@@ -90,11 +88,7 @@ def test_two_nodes_with_certificates_of_their_own(tmp_path):
             )
             stack.enter_context(closing(node.start()))
         url = f"cassandra://127.0.0.1:{port}/k?ca_file={tmp_path}/authorities.pem&replication=2"
-        with closing(Connection(parse(url))) as cql:
-            deadline = time.monotonic() + 120
-            while len(cql._session.get_pool_state()) < 2:
-                assert time.monotonic() < deadline, "the driver has not reached the second node"
-                time.sleep(0.5)
+        await_nodes(url, 2)
         graphscale.materialize(pets, store=url).close()
         with graphscale.open(url) as kb:
             assert facts(kb) == result(pets)

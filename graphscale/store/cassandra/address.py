@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
@@ -42,6 +42,8 @@ class Address:
     certificate_file: str | None = None
     user: str | None = None
     password_file: str | None = None
+    # Other nodes that the driver has heard of, for an executor that connects when the host is down.
+    peers: tuple[tuple[str, int], ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return f"cassandra://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}/{self.keyspace}"
@@ -86,4 +88,4 @@ def parse(url: str, also: Sequence[str] = ()) -> Address:
         if name.endswith("_file"):
             options[name] = os.path.abspath(value)
     tls = options.pop("tls", None) == "true" or "ca_file" in options or "certificate_file" in options
-    return Address(host, port or 9042, parts.path[1:].lower(), tls=tls, **options)
+    return Address(host, port or 9042, parts.path[1:].lower(), tls=tls, peers=(), **options)

@@ -1,14 +1,16 @@
 """Runs CQL, and tries again while Cassandra may only be busy. Every statement of ours is safe to repeat."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
 from cassandra import AuthenticationFailed, ConsistencyLevel, DriverException, OperationTimedOut, Timeout, Unavailable
 from cassandra.auth import PlainTextAuthProvider
 from cassandra.cluster import EXEC_PROFILE_DEFAULT, Cluster, ExecutionProfile, NoHostAvailable
-from cassandra.connection import ConnectionException
+from cassandra.connection import ConnectionException, DefaultEndPoint
 from cassandra.policies import ConstantReconnectionPolicy, DCAwareRoundRobinPolicy, TokenAwarePolicy
 from cassandra.protocol import ErrorMessage, RequestExecutionException
 from cassandra.query import BatchStatement, BatchType, BoundStatement, tuple_factory
@@ -24,16 +26,19 @@ _PAUSES = (0.25, 0.5, 1, 2, 4, 8)  # seconds before each new try
 _PASSING = (NoHostAvailable, ConnectionException, OperationTimedOut, Timeout, Unavailable, RequestExecutionException)
 _FAILURES = (*_PASSING, DriverException, ErrorMessage, AuthenticationFailed, OSError)
 _BYTES_A_BATCH = 1 << 20
+_BATCHES_UNDER_WAY = 3
+_MOST_PEERS = 8
 
 
 class Connection:
     """`{keyspace}` in a statement stands for ours. Pickled, this becomes the receiving process's own connection."""
 
     def __init__(self, address: Address) -> None:
-        self.address = address
         self._statements: dict[str, Any] = {}
+        nearest = DCAwareRoundRobinPolicy(address.datacenter)
+        plain = {"contact_points": [address.host, *(DefaultEndPoint(*node) for node in address.peers)]}
         profile = ExecutionProfile(
-            TokenAwarePolicy(DCAwareRoundRobinPolicy(address.datacenter)),
+            TokenAwarePolicy(nearest),
             consistency_level=ConsistencyLevel.name_to_value[address.consistency.upper()],
             serial_consistency_level=ConsistencyLevel.SERIAL,
             request_timeout=60,
@@ -41,8 +46,7 @@ class Connection:
         )
         try:
             self._cluster = Cluster(
-                [address.host],
-                address.port,
+                port=address.port,
                 protocol_version=4,
                 execution_profiles={EXEC_PROFILE_DEFAULT: profile},
                 auth_provider=PlainTextAuthProvider(address.user, address.password()) if address.user else None,
@@ -50,12 +54,14 @@ class Connection:
                 connect_timeout=30,
                 control_connection_timeout=30,
                 schema_metadata_enabled=False,
-                **(tls.settings(address) if address.tls else {}),
+                **(tls.settings(address) if address.tls else plain),
             )
             self._session = self._cluster.connect()
             self._cluster.refresh_keyspace_metadata(address.keyspace, max_schema_agreement_wait=0)  # for routing
         except _FAILURES as error:
             raise GraphscaleError(f"{address}: cannot connect: {_reason(error)}") from None
+        nodes = [host.endpoint for host in self._cluster.metadata.all_hosts() if host.datacenter == nearest.local_dc]
+        self.address = replace(address, peers=tuple((node.address, node.port) for node in nodes[:_MOST_PEERS]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return of_this_process, (self.address,)
@@ -85,23 +91,20 @@ class Connection:
 
         A batch of those is one mutation, and exempt from the limit on batches.
         """
-        insert, batch, size = BoundStatement(self._prepared(cql)), BatchStatement(BatchType.UNLOGGED), 0
-        for row in rows:
-            length = sum(map(len, row))
-            if size and size + length > _BYTES_A_BATCH:
-                self._send(batch)
-                batch, size = BatchStatement(BatchType.UNLOGGED), 0
-            insert.values = row
-            batch.add(insert)
-            size += length
-        if size:
-            self._send(batch)
+        under_way = deque[tuple[BatchStatement, Any]]()
+        for batch in _batches(BoundStatement(self._prepared(cql)), rows):
+            if len(under_way) == _BATCHES_UNDER_WAY:
+                self._confirm(*under_way.popleft())
+            under_way.append((batch, self._session.execute_async(batch)))
+        for sent in under_way:
+            self._confirm(*sent)
 
     def close(self) -> None:
         self._cluster.shutdown()
 
-    def _send(self, batch: BatchStatement) -> None:
-        self._patiently(lambda: self._session.execute(batch))
+    def _confirm(self, batch: BatchStatement, answer: Any) -> None:
+        answers = [answer]
+        self._patiently(lambda: (answers.pop() if answers else self._session.execute_async(batch)).result())
 
     def _spelt(self, cql: str) -> str:
         return cql.replace("{keyspace}", f'"{self.address.keyspace}"')
@@ -120,6 +123,20 @@ class Connection:
                 if not isinstance(error, _PASSING) or (pause := next(pauses, None)) is None:
                     raise GraphscaleError(f"{self.address}: Cassandra failed: {_reason(error)}") from None
             time.sleep(pause)
+
+
+def _batches(insert: BoundStatement, rows: Iterable[Sequence[bytes]]) -> Iterator[BatchStatement]:
+    batch, size = BatchStatement(BatchType.UNLOGGED), 0
+    for row in rows:
+        length = sum(map(len, row))
+        if size and size + length > _BYTES_A_BATCH:
+            yield batch
+            batch, size = BatchStatement(BatchType.UNLOGGED), 0
+        insert.values = row
+        batch.add(insert)
+        size += length
+    if size:
+        yield batch
 
 
 @cache

@@ -25,7 +25,12 @@ def settings(address: Address) -> dict[str, Any]:
         files = " or ".join(filter(None, (address.ca_file, address.certificate_file)))
         raise GraphscaleError(f"{files}: cannot be used for TLS: {error.strerror}") from None
     peers = _Peers(address, context)
-    return {"ssl_context": context, "ssl_options": {"server_hostname": address.host}, "endpoint_factory": peers}
+    return {
+        "contact_points": [address.host, *(_Peer(*node, peers) for node in address.peers)],
+        "ssl_context": context,
+        "ssl_options": {"server_hostname": address.host},
+        "endpoint_factory": peers,
+    }
 
 
 class _Peers(DefaultEndPointFactory):  # type: ignore[misc]

@@ -1,0 +1,36 @@
+"""Keeps a step's rows on Spark's executors. This is all that the engine needs of Spark's internal classes."""
+
+from typing import Any
+
+from pyspark.sql import DataFrame, SparkSession
+
+
+class Cache:
+    """Rows are kept as `DataFrame.persist` keeps them, so a scan reads only the columns and batches that it needs.
+
+    But, as after `localCheckpoint`, they know nothing of their plan, which would otherwise grow in a loop.
+    """
+
+    def __init__(self, spark: SparkSession) -> None:
+        java: Any = spark._jvm
+        self._spark, sql = spark, java.org.apache.spark.sql
+        self._level, self._name = java.org.apache.spark.storage.StorageLevel.MEMORY_AND_DISK(), java.scala.Some("rows")
+        self._relation = getattr(getattr(sql.execution.columnar, "InMemoryRelation$"), "MODULE$").apply
+        self._frame = sql.classic.Dataset.ofRows
+
+    def keep(self, frame: DataFrame) -> tuple[DataFrame, int, int]:
+        """Compute, keep and count in one job. Returns the new frame, its number of rows, and the id of its RDD."""
+        session, rdd = self._spark._jsparkSession, frame._jdf.queryExecution().toRdd()
+        bare = session.internalCreateDataFrame(rdd, frame._jdf.schema(), False)
+        relation = self._relation(self._level, bare.queryExecution(), self._name)
+        builder, columns, settings = relation.cacheBuilder(), relation.output(), session.sessionState().conf()
+        kept = builder.cachedColumnBuffers().localCheckpoint()
+        blank_rows = builder.serializer().convertCachedBatchToInternalRow(kept, columns, columns.take(0), settings)
+        try:
+            rows = blank_rows.count()
+        except Exception:
+            kept.unpersist(False)
+            raise
+        getattr(rdd, "sqlRDD_$eq")(None)  # these two let Spark delete the step's shuffle files
+        rdd.markCheckpointed()
+        return DataFrame(self._frame(session, relation), self._spark), rows, kept.id()
