@@ -11,7 +11,7 @@ from functools import cache
 
 from graphscale.prover.contexts import Context, RuleIndex, Successor
 from graphscale.prover.literals import ValueRules
-from graphscale.rules.clauses import GIVEN, LITERAL, Atom, Atoms, Clauses
+from graphscale.rules.clauses import GIVEN, LITERAL, AtMostOne, Atom, Atoms, Clauses
 from graphscale.rules.roles import Role, inverses
 
 
@@ -135,8 +135,12 @@ class Calculus:
         if context.clash is not None:
             x.add([context.clash])
             return
-        back = inverses(y.roles)
-        if not (told := context.along(back).union(context.doubts, self._disjoint(y.roles))) <= x.atoms:
+        if (answer := context.answers.get(y.roles)) is None:
+            back = inverses(y.roles)
+            told = context.along(back).union(context.doubts, self._disjoint(y.roles))
+            answer = context.answers[y.roles] = told, context.limits(back)
+        told, limits = answer
+        if not told <= x.atoms:
             x.add(told)
         if context.reports:
             x.report(context.reports)
@@ -150,18 +154,18 @@ class Calculus:
             )
         elif context.is_alias:
             x.add([y.clash] if y.count > 1 else ())
-            self._root(x, context, back)
-        elif context.at_most or x.nominals:
-            self._merge_upwards(x, y, context, back)
+            self._root(x, context, limits)
+        elif limits or x.nominals:
+            self._merge_upwards(x, y, context, limits)
 
-    def _root(self, x: Context, nominal: Context, back: frozenset[Role]) -> None:
+    def _root(self, x: Context, nominal: Context, limits: list[AtMostOne]) -> None:
         """An unnamed individual that a nominal singles out is shared by all stars, so it becomes a nominal too.
 
               R(o,x)    B(x)    o ⊑ ≤1 R.B
         Root  ----------------------------------
               x = the new nominal for (o, R, B)
         """
-        for role, filler, _ in () if x.is_centre else nominal.limits(back):
+        for role, filler, _ in () if x.is_centre else limits:
             if filler in x.atoms and not x.nominals:
                 key = min(nominal.nominals), role, filler
                 if key not in self._roots:
@@ -169,7 +173,7 @@ class Calculus:
                     self.clauses.nominals[self._roots[key]] = None
                 x.add([self._roots[key]])
 
-    def _merge_upwards(self, x: Context, y: Successor, context: Context, back: frozenset[Role]) -> None:
+    def _merge_upwards(self, x: Context, y: Successor, context: Context, limits: list[AtMostOne]) -> None:
         """Where x is the one neighbour that y may have, the others are x.
 
               y ⊑ ≤1 R.B    R(y,x)  B(x)    R(y,z)  B(z)              x = o    z = o
@@ -177,7 +181,7 @@ class Calculus:
                      z = x    (z may be y itself)                        z = x
         """
         equal = [z for z in context.successors if z.context and z.context.nominals & x.nominals] if x.nominals else []
-        for restriction in context.limits(back):
+        for restriction in limits:
             if restriction.filler in x.atoms:
                 if context.counts_itself(restriction):
                     self._merge_into(x, y)

@@ -37,7 +37,7 @@ class Special(NamedTuple):
 class RuleIndex(dict[Atom, Rules]):
     def __init__(self, clauses: Clauses) -> None:
         self.clauses = clauses
-        self._rarest = cache(self._find_rarest)
+        self._rarest, self.successor = cache(self._find_rarest), cache(self._successor)
 
     def __missing__(self, atom: Atom) -> Rules:
         clauses = self.clauses
@@ -67,6 +67,12 @@ class RuleIndex(dict[Atom, Rules]):
             {other: clash for group, clash in reversed(exclusions) if len(group) == 2 for other in group - {atom}},
             [each for each in exclusions if len(each[0]) > 2],
         )
+
+    def _successor(self, existential: Existential) -> tuple[frozenset[Role], frozenset[Role], Atoms, int, Atom]:
+        """The fields with which it starts."""
+        role, filler, count, clash = existential
+        seed = frozenset((filler, self.clauses.top(inverse(role))))
+        return frozenset((role,)), self.clauses.roles.supers(role), seed, count, clash
 
     def _find_rarest(self, body: Atoms) -> list[Atom]:
         return nsmallest(2, body, key=lambda atom: len(self.clauses.implications[atom]))
@@ -118,6 +124,8 @@ class Context:
         self.nominals: set[Atom] = set()
         self.doubts: set[Atom] = set()
         self.clash: Atom | None = None
+        # By the roles from a predecessor: what it tells that one, and its at-most restrictions that may count it.
+        self.answers: dict[frozenset[Role], tuple[Atoms, list[AtMostOne]]] = {}
         self.add(seed)
 
     @property
@@ -136,23 +144,24 @@ class Context:
         Some  ----------------------------------     Self  ---------------
               R(x,y)  B(y)  for a new successor y          S(x,x)  S⁻(x,x)
         """
-        known, index, clauses = self.atoms, self._index, self._index.clauses
+        known, index = self.atoms, self._index
         new = set(atoms) - known
         while new:
             self.version += 1
+            self.answers.clear()
             known |= new
             derived: set[Atom] = set()
             for atom in new:
                 supers, conjunctions, universals, existentials, special = index[atom]
                 derived |= supers
                 for other in conjunctions.keys() & known if conjunctions else ():
-                    derived.update(head for body, head in conjunctions[other] if head not in derived and body <= known)
+                    for body, head in conjunctions[other]:
+                        if head not in derived and body <= known:
+                            derived.add(head)
                 if universals:
                     _file(universals, self.universals)
-                for role, filler, count, clash in existentials:
-                    seed = frozenset((filler, clauses.top(inverse(role))))
-                    successor = Successor(frozenset((role,)), clauses.roles.supers(role), seed, count, clash)
-                    self.successors[successor] = None
+                for existential in existentials:
+                    self.successors[Successor(*index.successor(existential))] = None
                 if special:
                     derived.update(self._add_special(atom, special))
             new = derived - known
@@ -197,10 +206,12 @@ class Context:
     def counted(self) -> dict[AtMostOne, list[Successor]]:
         """The successors that each at-most restriction counts, if it counts any."""
         found: dict[AtMostOne, dict[Successor, None]] = defaultdict(dict)
-        for y in self.successors if self.at_most else ():
-            for restriction in self.limits(y.roles):
-                if y.is_a(restriction.filler):
-                    found[restriction][y] = None
+        for table in filter(None, self.at_most):
+            for y in self.successors:
+                for role in table.keys() & y.roles:
+                    for restriction in table[role]:
+                        if y.is_a(restriction.filler):
+                            found[restriction][y] = None
         return {restriction: list(successors) for restriction, successors in found.items()}
 
     def counts_itself(self, restriction: AtMostOne) -> bool:
