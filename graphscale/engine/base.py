@@ -5,7 +5,7 @@ names and integers of our own making: the user's text reaches an engine as Arrow
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, groupby, pairwise
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ import pyarrow as pa
 
 _Task = TypeVar("_Task")
 _ROWS_A_COPY = 1_000_000
+_LONGEST_LIST = 64
 
 
 class Engine(ABC):
@@ -124,6 +125,13 @@ class Engine(ABC):
         self.load(name, pa.Table.from_arrays(arrays, names))
         return int(count)
 
+    def among(self, column: str, numbers: Collection[int]) -> str:
+        """A test for any number of numbers. Many of them go into a table, which is named after them."""
+        if len(numbers) <= _LONGEST_LIST:
+            return among(column, numbers)
+        self.put(name := f"numbers_{abs(hash(frozenset(numbers)))}", "number", ((each,) for each in numbers))
+        return f"{column} IN (SELECT number FROM {name})"
+
     def value(self, select: str) -> int:
         """The one number that a step selects; 0 for the sum of no rows."""
         return int(self.rows(select)[0][0] or 0)
@@ -161,3 +169,12 @@ def among(column: str, numbers: Iterable[int]) -> str:
     """
     listed = ", ".join(map(str, sorted(numbers)))
     return f"{column} IN ({listed})" if listed else "FALSE"
+
+
+def narrowed(column: str, numbers: Collection[int]) -> str:
+    """A test that at least these numbers pass, to spare a join most of its rows. With many it would spare few.
+
+    >>> narrowed("role", [4, 2]), narrowed("role", range(1000))
+    ('role IN (2, 4)', 'TRUE')
+    """
+    return among(column, numbers) if len(numbers) <= _LONGEST_LIST else "TRUE"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from graphscale.engine.base import among
+from graphscale.engine.base import narrowed
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import is_reported
 from graphscale.refine.edges import EDGES, Origin
@@ -44,14 +44,14 @@ def put_assertions(state: State, facts: Facts, amend: bool) -> None:
     ]
     derived = f"""
         SELECT s, r, o FROM {EDGES} WHERE origin = {Origin.CONCLUDED}
-        AND {among("r", state.edges.written_roles if amend else concluded)} UNION ALL SELECT s, r, o FROM {PATHS}"""
+        AND {narrowed("r", state.edges.written_roles if amend else concluded)} UNION ALL SELECT s, r, o FROM {PATHS}"""
     spelt, spelt_cliques = _put_supers(state, supers), _put_cliques(state, supers, amend)
     entailed = [_entailed(derived, _put_spelling(state, "of_derived", spelt))]
     if asserted := [each for each in spelt if each.role in facts.roles and each.sup != each.role]:
         edges = facts.of({each.role for each in asserted}, not amend)
         entailed.append(_entailed(edges, _put_spelling(state, "of_asserted", asserted)))
     if spelt_cliques:
-        pairs = f"{_CLIQUE_PAIRS} WHERE {among('r', {each.role for each in spelt_cliques})}"
+        pairs = f"{_CLIQUE_PAIRS} WHERE {narrowed('r', {each.role for each in spelt_cliques})}"
         entailed.append(_entailed(pairs, _put_spelling(state, "of_cliques", spelt_cliques)))
     alone = f"NOT {HAS_ALIAS}" if state.same.merged else "TRUE"
     new = f"SELECT DISTINCT s, p, o FROM ({' UNION ALL '.join(entailed)}) e WHERE {alone}"
@@ -60,7 +60,7 @@ def put_assertions(state: State, facts: Facts, amend: bool) -> None:
         _amend_implied(state)
     else:
         predicates = {each.p for each in (*asserted, *spelt_cliques)} | {e.p for e in spelt if e.role in written}
-        known = f"(SELECT * FROM {TRIPLES} WHERE {among('p', predicates)}) t"
+        known = f"(SELECT * FROM {TRIPLES} WHERE {narrowed('p', predicates)}) t"
         engine.table(IMPLIED, f"SELECT s, p, o FROM ({new}) n ANTI JOIN {known} USING (s, p, o)")
     if state.same.merged:
         cliques = " UNION ALL ".join(f"{_CLIQUE_PAIRS} WHERE {end}.x IN (SELECT x FROM {ALIASES})" for end in "ab")
@@ -125,7 +125,7 @@ def _amend_implied(state: State) -> None:
         )
         engine.delete(IMPLIED, ["s"], "SELECT s FROM outdated")
         engine.insert(IMPLIED, "SELECT s, p, o FROM spared")
-    predicates = among("p", (p for (p,) in engine.rows("SELECT DISTINCT p FROM entailed")))
+    predicates = narrowed("p", [p for (p,) in engine.rows("SELECT DISTINCT p FROM entailed")])
     known = f"""(SELECT * FROM {TRIPLES} UNION ALL SELECT * FROM {IMPLIED}) t
         SEMI JOIN entailed USING (s, p, o) WHERE {predicates}"""
     engine.insert(IMPLIED, f"SELECT s, p, o FROM entailed ANTI JOIN (SELECT s, p, o FROM {known}) k USING (s, p, o)")

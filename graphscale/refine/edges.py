@@ -5,7 +5,7 @@ from enum import IntEnum
 
 from graphscale.abstraction.grouping import Abstraction
 from graphscale.abstraction.stars import Signature
-from graphscale.engine.base import among
+from graphscale.engine.base import among, narrowed
 from graphscale.engine.table import Table
 from graphscale.ontology.datatypes.values import value_of
 from graphscale.prover.literals import Literals
@@ -134,10 +134,10 @@ class Edges:
             abstraction.tell(f"SELECT s AS x, feature FROM {edges} JOIN loop_features USING (r) WHERE s = o")
 
 
-def arcs(roles: Iterable[Role], where: str = "TRUE", edges: str = EDGES) -> str:
-    """The edges of these roles as (x, role, y), turned round for an inverse."""
-    roles = set(roles)
-    forward, backward = (among("r", (role - turned for role in roles if role % 2 == turned)) for turned in (0, 1))
+def arcs(roles: Iterable[Role], where: str = "TRUE", edges: str = EDGES, only: bool = False) -> str:
+    """The edges of these roles as (x, role, y), turned round for an inverse. Unless `only`, others may come too."""
+    roles, test = set(roles), among if only else narrowed
+    forward, backward = (test("r", [role - turned for role in roles if role % 2 == turned]) for turned in (0, 1))
     return f"""(
         SELECT s AS x, r AS role, o AS y FROM {edges} WHERE {forward} AND {where} UNION ALL
         SELECT o AS x, r + 1 AS role, s AS y FROM {edges} WHERE {backward} AND {where}) arcs"""

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from graphscale.abstraction.grouping import NEWS
 from graphscale.engine import Engine
-from graphscale.engine.base import among
+from graphscale.engine.base import narrowed
 from graphscale.engine.table import Table
 from graphscale.ontology.axioms import Ontology, Usage
 from graphscale.ontology.datatypes.values import value_of
@@ -54,7 +54,7 @@ class Facts:
         def select(roles: set[Role]) -> str:
             return f"""
                 SELECT {columns} FROM {self._triples(everything)} JOIN {properties} USING (p)
-                WHERE {among("r", roles)} AND (o >= {LITERALS}) = (data = 1)"""
+                WHERE {self._state.graph.engine.among("r", roles)} AND (o >= {LITERALS}) = (data = 1)"""
 
         declared, undeclared = select(roles & self.roles - self._undeclared), roles & self._undeclared
         if not undeclared:
@@ -87,7 +87,7 @@ class Facts:
             values = f"SELECT s, r, value AS o FROM ({self.of(valued)}) f JOIN {VALUES} USING (o)"
             edges += f" UNION ALL {state.same.represented(values, 's, r, o', 's')}"
         table = state.edges.start(edges, state.resumed)
-        news.append(f"SELECT o, at_o FROM {table} JOIN property_features USING (r) WHERE {among('r', valued)}")
+        news.append(f"SELECT o, at_o FROM {table} JOIN property_features USING (r) WHERE {narrowed('r', valued)}")
         if state.abstraction.has_news:
             news.append(f"SELECT x, feature FROM {NEWS}")
         return f"({state.same.represented(' UNION ALL '.join(news), 'x, feature', 'x')}) first_news"

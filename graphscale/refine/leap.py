@@ -9,6 +9,9 @@ from graphscale.abstraction.stars import Signature
 from graphscale.refine.edges import arcs
 from graphscale.refine.propagate import leaf_news
 
+# Each piece of news that a star would pass on is a copy of its members' edges.
+_PROOFS_A_COPY = 100
+
 
 def leap(abstraction: Abstraction, budget: int) -> None:
     """Extend the news, proving at most `budget` stars in advance."""
@@ -16,8 +19,9 @@ def leap(abstraction: Abstraction, budget: int) -> None:
     stars = [(number, star) for number, star in abstraction.inhabited() if star.signature.roles]
     features = [feature for (feature,) in engine.rows(f"SELECT DISTINCT feature FROM {NEWS}")]
     seen, relays = set(features), []
+    room = abstraction.members.total() * budget // _PROOFS_A_COPY
     for feature in features:
-        if (budget := budget - len(stars)) < 0:
+        if (budget := budget - len(stars)) < 0 or room < 0:
             break
         told = abstraction.features[feature].signature.classes
         supposed = abstraction.classify(
@@ -26,6 +30,7 @@ def leap(abstraction: Abstraction, budget: int) -> None:
         for (number, star), outcome in zip(stars, supposed, strict=True):
             for role, atoms in leaf_news(star, abstraction.stars[outcome]):
                 relays.append((number, feature, role, passed := abstraction.feature(atoms)))
+                room -= abstraction.members[number]
                 if passed not in seen:
                     seen.add(passed)
                     features.append(passed)

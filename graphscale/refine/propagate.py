@@ -11,6 +11,8 @@ from graphscale.rules.clauses import THING, Atom, Atoms, Clauses
 from graphscale.rules.roles import Role
 from graphscale.store.graph import Graph
 
+_MOST_COMPARED = 200_000  # pairs of a star and a piece of news
+
 
 def leaf_news(old: Star, new: Star) -> Iterator[tuple[Role, Atoms]]:
     """What the new star tells its leaves and the old one did not."""
@@ -22,16 +24,26 @@ def leaf_news(old: Star, new: Star) -> Iterator[tuple[Role, Atoms]]:
 
 
 def tell_neighbours(abstraction: Abstraction, moves: list[Move]) -> None:
+    """A leaf has no classes, so a star tells it much that the neighbour knows. That is no news."""
+    engine = abstraction.engine
     leaves = [
         (move.first, role, abstraction.feature(atoms))
         for move in moves
         for role, atoms in leaf_news(Star() if move.new_neighbour else move.old, move.new)
     ]
-    if leaves:
-        abstraction.engine.put("leaves", "move, role, feature", leaves)
-        abstraction.tell(f"""
-            SELECT y AS x, feature FROM {arcs(role for _, role, _ in leaves)}
-            JOIN (SELECT x, role, feature FROM {CHANGED} JOIN leaves USING (move)) telling USING (x, role)""")
+    if not leaves:
+        return
+    engine.put("leaves", "move, role, feature", leaves)
+    news = f"""
+        SELECT y AS x, feature FROM {arcs(role for _, role, _ in leaves)}
+        JOIN (SELECT x, role, feature FROM {CHANGED} JOIN leaves USING (move)) telling USING (x, role)"""
+    features = {feature: abstraction.features[feature].signature.classes for _, _, feature in leaves}
+    if len(features) * len(abstraction.members) <= _MOST_COMPARED:
+        stars = [(number, star.signature.classes) for number, star in abstraction.inhabited()]
+        if known := [(n, feature) for feature, atoms in features.items() for n, classes in stars if atoms <= classes]:
+            engine.put("known", "star, feature", known)
+            news = f"SELECT x, feature FROM ({news}) n JOIN {NODES} USING (x) ANTI JOIN known USING (star, feature)"
+    abstraction.tell(news)
 
 
 def link(graph: Graph, clauses: Clauses, edges: Edges, same: Representatives, moves: list[Move]) -> None:

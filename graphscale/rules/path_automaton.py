@@ -6,6 +6,8 @@ from graphscale.rdf.terms import is_named
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.roles import Role
 
+_MOST_UNSHARED = 8  # steps that read one letter
+
 
 class PathAutomaton:
     """The automata of the roles that chains imply, side by side, with their states numbered apart."""
@@ -41,6 +43,18 @@ class PathAutomaton:
                 for letter, after in step.items():
                     self.steps[letter].append((states + state, states + after))
             states += len(automaton.steps)
+
+    def anchored_steps(self) -> list[tuple[Role, int, int, int]]:
+        """Each letter with two states, and an anchor: 1 if the letter is shared by many steps and only an unshared one
+        can come next, -1 if only such a one can come before, and else 0."""
+        shared = {letter: steps for letter, steps in self.steps.items() if len(steps) > _MOST_UNSHARED}
+        onward = {state for state, _ in self.finals}.union(state for steps in shared.values() for state, _ in steps)
+        entered = set(self.starts).union(after for steps in shared.values() for _, after in steps)
+        return [
+            (letter, state, after, letter in shared and (after not in onward or -(state not in entered)))
+            for letter, steps in self.steps.items()
+            for state, after in steps
+        ]
 
     def roles(self) -> set[Role]:
         return {role for _, role in self.finals}.union(self.cliques)

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 
 from graphscale.engine import Engine
-from graphscale.engine.base import among
+from graphscale.engine.base import narrowed
 from graphscale.engine.table import Table
 from graphscale.rdf.ids import LITERALS
 from graphscale.store.graph import TRIPLES
@@ -18,7 +18,6 @@ IMPLIED = Table("implied", "s, p, o", _WRITERS)  # each once, and none that is a
 SUPERS = Table("supers", "sub, data, p, turned", _WRITERS)
 CLIQUE_MEMBERS = Table("clique_members", "p, clique, x", _WRITERS)  # `p` relates all members of a clique
 
-_LONGEST_LIST = 64
 _OF_KIND = f"(o >= {LITERALS}) = (data = 1)"
 
 
@@ -90,7 +89,7 @@ class Implied:
 
     def _stored(self, predicates: Collection[int]) -> str:
         """The triples (s, sub, o) that have a row of their own. Of many predicates, it leaves the choice to a join."""
-        wanted = among("p", predicates) if len(predicates) <= _LONGEST_LIST else "TRUE"
+        wanted = narrowed("p", predicates)
         return " UNION ALL ".join(
             f"SELECT s, p AS sub, o FROM {table} WHERE {wanted} AND {self._alone}" for table in (TRIPLES, IMPLIED)
         )

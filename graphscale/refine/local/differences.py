@@ -23,7 +23,7 @@ def keep_different(
     """Keep those of a step's pairs (x, y) of representatives that are known to differ."""
     engine = graph.engine
     engine.table("compared", f"SELECT DISTINCT x, y FROM ({pairs}) p")
-    stated = [f"SELECT x, y FROM {arcs(clauses.differing)}"]
+    stated = [f"SELECT x, y FROM {arcs(clauses.differing, only=True)}"]
     if asserted := facts.pairs(OWL.differentFrom, everything=True):
         stated.append(same.represented(asserted, "x, y", "x", "y"))
     known = [

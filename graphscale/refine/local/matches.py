@@ -110,7 +110,7 @@ class Matcher:
         ):
             return None
         named = f"s < {UNNAMED}" if roles.property(number).data else f"s < {UNNAMED} AND o < {UNNAMED}"
-        edges = arcs(subs, named, FRESH_EDGES if fresh else EDGES)
+        edges = arcs(subs, named, FRESH_EDGES if fresh else EDGES, only=True)
         if x == y:
             return Relation(f"SELECT x AS v{x} FROM {edges} WHERE x = y", (x,))
         return Relation(f"SELECT x AS v{x}, y AS v{y} FROM {edges}", (x, y))

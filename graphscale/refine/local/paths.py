@@ -37,21 +37,36 @@ def follow_paths(
     if not automaton.starts or not (automaton.reaches_unnamed or has_news(automaton.steps)):
         engine.put(PATHS, PATHS.columns, [])
         return
-    engine.put(
-        "steps", "role, state, next", ((role, *step) for role, steps in automaton.steps.items() for step in steps)
-    )
+    steps = automaton.anchored_steps()
+    engine.put("steps", "role, state, next, anchor", steps)
     engine.put("finals", "state, r", automaton.finals)
     # Following paths along paths would find nothing new, at cubic cost.
     given = arcs(automaton.steps, f"(origin <> {Origin.PATH} OR {among('r', automaton.opaque)})")
-    engine.table("hops", f"SELECT DISTINCT x, state, y, next FROM {given} JOIN steps USING (role)")
+    engine.table("hops", f"SELECT DISTINCT x, state, y, next FROM {given} JOIN steps USING (role) WHERE anchor = 0")
     if automaton.reaches_unnamed:
         _add_shortcuts(automaton, prover, abstraction, same)
-    first = f"SELECT x AS s, y AS x, next AS state FROM hops WHERE {among('state', automaton.starts)}"
+    if any(anchor for *_, anchor in steps):
+        engine.insert("hops", _anchored(given))
+    engine.put("starts", "state", ((state,) for state in automaton.starts))
+    first = "SELECT x AS s, y AS x, next AS state FROM hops SEMI JOIN starts USING (state)"
     engine.walk("walks", first, "hops", {"x": "y", "state": "next"}, carried=["s"])
     engine.table(PATHS, "SELECT s, r, x AS o FROM walks JOIN finals USING (state)")
     engine.drop("hops", "walks")
     if automaton.fed_back:
         edges.add(f"SELECT s AS x, r AS role, o AS y FROM {PATHS} WHERE {among('r', automaton.fed_back)}", Origin.PATH)
+
+
+def _anchored(given: str) -> str:
+    """The hops along letters that many chains share, but only where they meet another hop."""
+    return " UNION ".join(
+        f"""SELECT x, state, y, next FROM {given} JOIN (
+                SELECT DISTINCT {end}, role, state, next FROM (SELECT {meeting} FROM hops) h JOIN steps USING ({state})
+                WHERE anchor = {anchor}) anchors USING ({end}, role)"""
+        for anchor, end, state, meeting in (
+            (1, "y", "next", "x AS y, state AS next"),
+            (-1, "x", "state", "y AS x, next AS state"),
+        )
+    )
 
 
 def _add_shortcuts(automaton: PathAutomaton, prover: Prover, abstraction: Abstraction, same: Representatives) -> None:
