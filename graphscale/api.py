@@ -67,8 +67,9 @@ def expand(graph: Any, *more_inputs: Any, **options: Any) -> Report:
     The options are those of `materialize`, but `semantics` is "rdf" by default. A dataset gets the triples in its
     default graph. If this fails, the graph is as it was.
     """
-    from graphscale.rdf.dataset import own_terms
+    from graphscale.rdf.dataset import add_all
     from graphscale.rdf.graphs import is_rdflib_graph
+    from graphscale.run.job import without_garbage_collection
     from graphscale.run.small import on_best_engine
 
     def attempt(**engine: Any) -> tuple[list[Any], Report]:
@@ -77,9 +78,9 @@ def expand(graph: Any, *more_inputs: Any, **options: Any) -> Report:
 
     if not is_rdflib_graph(graph):
         raise TypeError(f"expand() adds to an rdflib graph, not to a {type(graph).__name__}; use materialize()")
-    (inferred, report), own = on_best_engine(attempt, (graph, *more_inputs), options), own_terms(graph)
-    for triple in inferred:
-        graph.add(tuple(own.get(term, term) for term in triple) if own else triple)
+    with without_garbage_collection():
+        inferred, report = on_best_engine(attempt, (graph, *more_inputs), options)
+        add_all(graph, inferred)
     return report
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
@@ -120,7 +121,8 @@ class KnowledgeBase:
 
         for inferred in (True,) if inferred_only else (False, True):
             for batch in self._result.triples(inferred):
-                s, p, o = (map(to_rdflib, column.to_pylist()) for column in batch.columns)
+                convert = cache(to_rdflib)
+                s, p, o = (map(convert, column.to_pylist()) for column in batch.columns)
                 yield from zip(s, p, o, strict=True)
 
     def to_graph(self, inferred_only: bool = False) -> rdflib.Graph:

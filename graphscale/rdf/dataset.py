@@ -27,7 +27,16 @@ class UnionDataset(rdflib.Dataset):
         return super().serialize(destination, format, *more, **options)
 
 
-def own_terms(graph: rdflib.Graph) -> dict[Identifier, Any]:
+def add_all(graph: rdflib.Graph, triples: list[Any]) -> None:
+    """Add triples of a result, in the graph's own terms."""
+    terms = {term for triple in triples for term in triple}
+    may_differ = any(isinstance(term, rdflib.Literal) or str.startswith(term, "file:") for term in terms)
+    own = _own_terms(graph) if may_differ else {}
+    for triple in triples:
+        graph.add(tuple(own.get(term, term) for term in triple) if own else triple)
+
+
+def _own_terms(graph: rdflib.Graph) -> dict[Identifier, Any]:
     """Those of a graph's terms that a result spells otherwise, by that spelling. rdflib would tell the two apart."""
     found: dict[Identifier, Any] = {}
     base, plain = Path.cwd().as_uri() + "/", set()

@@ -89,7 +89,7 @@ def write_statements(statements: Iterable[Any], file: IO[bytes]) -> set[str]:
             return str(term)
         raise TypeError(f"a triple holds {term!r}, which is not an RDF term of rdflib or pyoxigraph")
 
-    def place(graph: Any = None) -> str:
+    def place(graph: Any) -> str:
         name = getattr(graph, "identifier", graph)
         if name is None or isinstance(name, ox.DefaultGraph) or name == DATASET_DEFAULT_GRAPH_ID:
             return ""
@@ -97,6 +97,6 @@ def write_statements(statements: Iterable[Any], file: IO[bytes]) -> set[str]:
             name = rdflib.URIRef(_NOT_IN_IRIS.sub(lambda match: quote(match[0]), name))
         return f"{spell(name)} "
 
-    lines = (f"{spell(s)} {spell(p)} {spell(o)} {place(*graph)}.\n" for s, p, o, *graph in statements)
+    lines = (f"{spell(s)} {spell(p)} {spell(o)} {place(*graph) if graph else ''}.\n" for s, p, o, *graph in statements)
     file.writelines(line.encode(errors="surrogatepass") for line in lines)  # the parser rejects a lone surrogate
     return used

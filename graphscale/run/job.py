@@ -116,15 +116,22 @@ def announce(report: Report) -> None:
 
 @contextmanager
 def workspace() -> Iterator[str]:
-    """A scratch folder, and no garbage collection: the prover keeps what it makes, and would take twice as long."""
-    collecting = gc.isenabled()
-    gc.disable()
+    """A scratch folder for a run."""
     try:
-        with tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
+        with without_garbage_collection(), tempfile.TemporaryDirectory(prefix="graphscale-") as scratch:
             yield scratch
     except InconsistentError as error:
         announce(error.report)
         raise
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """The prover and rdflib keep what they make, and would take twice as long."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
     finally:
         if collecting and not gc.get_freeze_count():
             gc.freeze()  # these two make all objects old, or the next collection would visit each
