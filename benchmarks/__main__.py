@@ -1,6 +1,7 @@
 """Measure graphscale and its peers side by side, and print the results as Markdown.
 
 A suite that ran without --case and --contender also replaces its section of docs/benchmarks.md.
+The targets are printed, and stay out of that page.
 Exits with 1 if a run failed, an answer was wrong or a target was missed.
 """
 
@@ -73,7 +74,7 @@ def main() -> int:
         verdicts = {target.text: target.verdict(results) for target in suite.targets}
         passed &= not any(result.faulty for result in results.values())
         passed &= all(verdict.met is not False for verdict in verdicts.values())
-        print(tables := report.suite_markdown(suite, results, verdicts), flush=True)
+        print(tables := report.suite_markdown(suite, results), report.targets_markdown(verdicts), sep="\n", flush=True)
         if not (options.case or options.contender):
             page.put_section("setting", report.setting_markdown(setting).strip())
             circumstances = {"Hardware": setting["Hardware"], **machine.contention(start)}

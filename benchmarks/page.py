@@ -3,6 +3,7 @@
 from benchmarks import data
 from benchmarks.chart import chart
 from benchmarks.model import Results
+from benchmarks.summary import summary
 
 PAGE = data.ROOT / "docs" / "benchmarks.md"
 
@@ -16,6 +17,7 @@ def publish(name: str, title: str, tables: str, circumstances: dict[str, str], r
         parts.append(f"![The times in the table above, as bars]({picture.name})")
     facts = " ".join(f"{name}: {value}." for name, value in circumstances.items())
     put_section(name, *parts, f"Measured by `make bench ARGS={name}`. {facts}")
+    put_section("summary", summary(PAGE.read_text(encoding="utf-8")))
 
 
 def put_section(name: str, *parts: str) -> None:

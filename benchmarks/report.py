@@ -13,7 +13,7 @@ def setting_markdown(setting: dict[str, str]) -> str:
     return f"## Setting\n\n{facts}\n"
 
 
-def suite_markdown(suite: Suite, results: Results, verdicts: dict[str, Verdict]) -> str:
+def suite_markdown(suite: Suite, results: Results) -> str:
     first: dict[str, Result] = {}
     rows = [
         [case, contender, *_figures(result, first.setdefault(case, result)), _answer(result)]
@@ -23,12 +23,17 @@ def suite_markdown(suite: Suite, results: Results, verdicts: dict[str, Verdict])
     parts = [
         f"## {suite.title}",
         suite.note,
-        _table(["case", "contender", "time", "ratio", "peak memory", "runs", "answer"], rows),
+        table(["case", "contender", "time", "ratio", "peak memory", "runs", "answer"], rows),
         "\n".join(f"- {name}: {note}" for name, note in notes.items()),
         "\n".join(f"- {case}: {result.remark}" for (case, _), result in results.items() if result.remark),
-        _table(["target", "measured", "met"], ([text, v.measured, _MET[v.met]] for text, v in verdicts.items())),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def targets_markdown(verdicts: dict[str, Verdict]) -> str:
+    return (
+        table(["target", "measured", "met"], ([text, v.measured, _MET[v.met]] for text, v in verdicts.items())) + "\n"
+    )
 
 
 def suite_json(results: Results, verdicts: dict[str, Verdict]) -> dict[str, object]:
@@ -63,6 +68,6 @@ def _answer(result: Result) -> str:
     return "check passed" if result.checked else "not checked"
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)

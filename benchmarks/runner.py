@@ -44,13 +44,23 @@ def _repeat(row: Row, inputs: Inputs, folder: Path, timeout: float, repeats: int
     while len(times) < repeats and spent < REPEAT_SECONDS:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        run = _run_once(row.contender.command(inputs, folder), folder, timeout)
+        command = row.contender.command(inputs, folder)
+        _warm([*inputs, *command])
+        run = _run_once(command, folder, timeout)
         if run.status != "done":
             return run
         times.append(row.clock(folder) if row.clock else run.seconds)
         spent += run.seconds
         peak = max(peak, run.peak_bytes)
     return Result("done", statistics.median(times), peak, runs=times)
+
+
+def _warm(arguments: Command) -> None:
+    """Every contender finds its files in the page cache, whoever ran before."""
+    for path in {each for each in arguments if isinstance(each, Path) and each.is_file()}:
+        with path.open("rb") as file:
+            while file.read(1 << 22):
+                pass
 
 
 def _run_once(command: Command, folder: Path, timeout: float) -> Result:

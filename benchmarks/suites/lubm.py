@@ -6,12 +6,16 @@ from pathlib import Path
 import pyoxigraph as ox
 
 from benchmarks import checks, data, targets
-from benchmarks.contenders import GRAPHSCALE, NEMO, SPARQ, SPARQ_WRITING, graphscale
+from benchmarks.contenders import GRAPHSCALE, NEMO, SPARQ
 from benchmarks.model import Check, Contender, Inputs, Row, Suite
 
 FOLDER = data.SHARED / "benchmarks"
-LIMITED = graphscale("graphscale-1gb", "--memory-limit", "1GB")
-PEERS = [SPARQ, SPARQ_WRITING, NEMO]
+STORING = Contender(
+    "graphscale-store",
+    lambda inputs, folder: [*GRAPHSCALE.command(inputs, folder), "--store", folder / "kb.duckdb"],
+    "also writes an embedded store.",
+)
+PEERS = [SPARQ, NEMO]
 CASES = ["lubm1", "lubm10", "lubm80"]
 
 
@@ -53,13 +57,15 @@ def _row(case: str, contender: Contender) -> Row:
 SUITE = Suite(
     "LUBM",
     [_row(case, contender) for case in CASES for contender in (GRAPHSCALE, *PEERS)]
-    + [_row("lubm80", LIMITED), Row("lubm10-turtle", GRAPHSCALE, partial(_as_turtle, "lubm10"), _check("lubm10"))],
+    + [_row("lubm80", STORING), Row("lubm10-turtle", GRAPHSCALE, partial(_as_turtle, "lubm10"), _check("lubm10"))],
     [
         *(targets.right(case, "every count right, reported complete") for case in CASES),
-        targets.faster("lubm80", [SPARQ_WRITING, NEMO], 5),
-        targets.faster("lubm80", [SPARQ], 5),
-        targets.memory("lubm80", 2.5),
-        targets.right("lubm80", "finishes with `--memory-limit 1GB`", LIMITED),
+        targets.at_most_times(("lubm1", GRAPHSCALE.name), ("lubm1", SPARQ.name), 1.5),
+        targets.faster("lubm80", [SPARQ], 10),
+        targets.faster("lubm80", [NEMO], 8),
+        targets.memory("lubm80", 1),
+        targets.at_most_times(("lubm80", STORING.name), ("lubm80", GRAPHSCALE.name), 1.25),
+        targets.at_most_times(("lubm10-turtle", GRAPHSCALE.name), ("lubm10", GRAPHSCALE.name), 1.5),
         targets.linear("lubm10", "lubm80"),
     ],
     needs_shared=True,

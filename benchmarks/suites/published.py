@@ -5,7 +5,8 @@ from functools import partial
 
 from benchmarks import tableau, targets
 from benchmarks.model import Inputs, Row, Suite
-from benchmarks.suites.cases import BUILTIN, COMPLETE, PUBLISHED
+from benchmarks.suites.cases import BUILTIN, COMPLETE
+from benchmarks.suites.repeated import PUBLISHED
 
 _TIMEOUT = 10
 _PROVED = (

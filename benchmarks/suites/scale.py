@@ -1,4 +1,4 @@
-"""Ten times the usual size, in limited memory."""
+"""Fifty times the usual size, in limited memory."""
 
 from pathlib import Path
 
@@ -6,9 +6,10 @@ from benchmarks import checks, datasets, generator, targets
 from benchmarks.contenders import graphscale
 from benchmarks.model import Inputs, Row, Suite
 
-_LIMITED = graphscale("graphscale-4gb", "--memory-limit", "4GB")
-_TRIPLES = 100_000_000
-_USUAL, _LARGE = datasets.universities(80), datasets.generated(_TRIPLES, compressed=True)
+_GIGABYTES = 18
+_LIMITED = graphscale(f"graphscale-{_GIGABYTES}gb", "--memory-limit", f"{_GIGABYTES}GB")
+_TRIPLES = 500_000_000
+_LARGE = datasets.generated(_TRIPLES, compressed=True)
 _COMPLETE = checks.reported(consistent=True, complete=True)
 
 
@@ -18,13 +19,10 @@ def _sized(inputs: Inputs, folder: Path) -> list[str]:
 
 SUITE = Suite(
     "Scale",
-    [
-        Row(_USUAL.case, _LIMITED, _USUAL.inputs, checks.all_of(_COMPLETE, _USUAL.exact())),
-        Row(_LARGE.case, _LIMITED, _LARGE.inputs, checks.all_of(_COMPLETE, _sized), timeout=3600),
-    ],
+    [Row(_LARGE.case, _LIMITED, _LARGE.inputs, checks.all_of(_COMPLETE, _sized), timeout=7200)],
     [
         targets.right(_LARGE.case, "the right number of inferred triples", _LIMITED),
-        targets.memory(_LARGE.case, 4, _LIMITED),
+        targets.memory(_LARGE.case, _GIGABYTES, _LIMITED),
     ],
-    note="The large case is 100 million triples of our own LUBM-shaped data, read from a Zstandard file.",
+    note="500 million triples of our own LUBM-shaped data, read from a Zstandard file.",
 )

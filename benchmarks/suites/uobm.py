@@ -27,7 +27,7 @@ SUITE = Suite(
     ],
     [
         targets.right("uobm1", "at least the rule engines' counts, reported incomplete", HORN),
-        targets.faster("uobm10", [SPARQ], 3, HORN),
+        targets.faster("uobm10", [SPARQ], 8, HORN),
     ],
     needs_shared=True,
     note="There are no reference counts for uobm10: only its report is checked.",
