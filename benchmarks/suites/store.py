@@ -72,7 +72,10 @@ def _row(case: str, task: str) -> Row:
         expected = _expected(case, task)
         return [] if expected in (None, found.answer) else [f"gave {found.answer}, expected {expected}"]
 
-    return Row(case, Contender(name, command), partial(_inputs, case, task), check)
+    def remark(_: Path) -> str:
+        return f"{name}: the calls alone take {_measured[case, name].seconds * 1000:,.1f} ms." * (case == LARGE)
+
+    return Row(case, Contender(name, command), partial(_inputs, case, task), check, remark=remark)
 
 
 def _target(text: str, judge: Callable[..., Verdict], *rows: tuple[str, str]) -> Target:
@@ -121,8 +124,8 @@ SUITE = Suite(
     _targets(LARGE),
     needs_shared=True,
     note=(
-        "The rows show whole processes. The targets use the time of the calls alone, in a row's last run: the median "
-        f"of 501 calls for a count and for types, where 'no slower' allows {NOISE - 1:.0%} for noise. "
+        "The rows show whole processes. The time of the calls alone is from a row's last run, and for a count and "
+        "for types it is the median of 501. "
         "In the queries, each value of each row becomes a Python object. pyoxigraph reads its own optimised store on "
         "disk, loaded with the exported triples, and must give as many rows. A full run writes a store too, and must "
         "have as many triples."
