@@ -14,6 +14,7 @@ from graphscale.engine import Engine
 from graphscale.rdf.arrays import strings, to_arrow
 
 _TICK = 1000
+_MOST_SCANNED = 300
 _FILTER = re.compile(r"\b(SEMI|ANTI) JOIN ")
 _CONDITION = re.compile(r"(?:\s+(\w+))?\s+(?:USING \(([^)]+)\)|ON ([\w.]+ = [\w.]+(?: AND [\w.]+ = [\w.]+)*))")
 
@@ -62,7 +63,7 @@ class SQLiteEngine(Engine):
         return self._keep(name, [column[0] for column in cursor.description], cursor.fetchall())
 
     def insert(self, name: str, select: str) -> None:
-        self._connection.execute(f"INSERT INTO {name} {_translated(select)}")
+        self._index(name, self._connection.execute(f"INSERT INTO {name} {_translated(select)}").rowcount)
 
     def delete(self, name: str, columns: Sequence[str], keys: str) -> None:
         for column in columns:
@@ -116,7 +117,13 @@ class SQLiteEngine(Engine):
             self.drop(name)
         if rows:
             self._connection.executemany(f"INSERT INTO {name} VALUES ({', '.join('?' * len(columns))})", rows)
+        self._index(name, len(rows))
         return len(rows)
+
+    def _index(self, name: str, rows: int) -> None:
+        """SQLite makes no index of its own for a correlated test, or where it expects few look-ups."""
+        if rows > _MOST_SCANNED and (first := self._columns[name][0]) in ("x", "s", "id"):
+            self._connection.execute(f"CREATE INDEX IF NOT EXISTS {name}_index ON {name} ({first})")
 
 
 def _numbers(values: Sequence[int]) -> pa.Array:

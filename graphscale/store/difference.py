@@ -97,6 +97,14 @@ class Excerpts:
         return {(s, p, o) for s, p, o in triples if p in only or (p == self._type and o in only)}
 
 
+def inferred_among(result: Result, triples: Collection[Row]) -> set[Row]:
+    """Like `Excerpts.inferred`, for any number of triples, at the cost of spelling out the whole result."""
+    engine = result.graph.engine
+    engine.put("sought", "s, p, o", triples)
+    steps = (f"SELECT s, p, o FROM ({select}) d SEMI JOIN sought USING (s, p, o)" for select, _, _ in result.derived())
+    return set(chain.from_iterable(map(engine.rows, steps)))
+
+
 class Comparison:
     """Of two whole results, which may be in any engine and need not exist at the same time."""
 

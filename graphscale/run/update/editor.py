@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 from graphscale.engine.duckdb import DuckDBEngine
-from graphscale.engine.sqlite import SQLiteEngine
 from graphscale.errors import GraphscaleError, InconsistentError
 from graphscale.options import Options
 from graphscale.rdf.terms import Names, Quad, Triple, is_iri
@@ -18,7 +18,8 @@ from graphscale.run.reasoning import Services, explaining, reason
 from graphscale.run.update.steps import Step, Stepper
 from graphscale.run.update.theory import Anew
 from graphscale.store import journal, withdrawal
-from graphscale.store.difference import Comparison, Excerpts
+from graphscale.store.changes import Row
+from graphscale.store.difference import Comparison, Excerpts, inferred_among
 from graphscale.store.edits import Edit, Edited, resolve
 from graphscale.store.file import LASTING, FileStore
 from graphscale.store.graph import TRIPLES, Collision, Graph
@@ -28,6 +29,7 @@ from graphscale.store.result import VOCABULARY, Result
 
 # A step reads rows in Python, at several times what a triple costs a full run.
 _ROWS_IN_ANY_STORE, _TRIPLES_A_ROW = 200_000, 8
+_ROWS_A_STATEMENT = 5  # counted at once, so that a large change makes no attempt
 # Scans of a column before it is sorted: a stream will need it again.
 _SCANS_IN_A_STREAM, _SCANS_OTHERWISE = 3, 25
 _LONGEST_JOURNAL = 8_000_000  # characters
@@ -67,11 +69,8 @@ class Editor:
             if self.result.graph.provenance.set_aside:
                 return self._anew("triples are set aside, so everything is materialised anew", editing, listed)
             edit = editing(self.result.graph)
-            self._tables.forget()
-            self._tables.allow(math.inf)
-            edited = resolve(self.result.graph, self._tables, edit)
             try:
-                return self._step(edited, listed, explained)
+                return self._step(edit, listed, explained)
             except Anew as cause:
                 why = str(cause)
             except TooMany:
@@ -94,10 +93,12 @@ class Editor:
         self._tables = Tables(self.result.graph.engine, _SCANS_IN_A_STREAM if self._is_stream else _SCANS_OTHERWISE)
         self._stepper = Stepper(self._tables)
 
-    def _step(self, edited: Edited, listed: bool, explained: bool) -> Outcome:
-        warnings = _of_absent(edited, Excerpts(self.result, self._tables, self._stepper.engine))
-        self._tables.allow(max(_ROWS_IN_ANY_STORE, edited.graph.size // _TRIPLES_A_ROW))
-        self._tables.spend(len(edited.added) + len(edited.removed))
+    def _step(self, edit: Edit, listed: bool, explained: bool) -> Outcome:
+        self._tables.forget()
+        self._tables.allow(max(_ROWS_IN_ANY_STORE, self.result.graph.size // _TRIPLES_A_ROW))
+        self._tables.spend(_ROWS_A_STATEMENT * (len(edit.added) + len(edit.removed)))
+        edited = resolve(self.result.graph, edit, self._tables)
+        warnings = _of_absent(edited, Excerpts(self.result, self._tables, self._stepper.engine).inferred)
         try:
             step = self._stepper.step(self.result, edited)
         except InconsistentError:
@@ -158,9 +159,8 @@ class Editor:
         before, warnings = self.result, [why]
 
         def reason_anew(graph: Graph, options: Options, services: Services) -> Result:
-            edited = resolve(graph, Tables(graph.engine), editing(graph))
-            with closing(SQLiteEngine()) as small:
-                warnings.extend(_of_absent(edited, Excerpts(before, Tables(before.graph.engine), small)))
+            edited = resolve(graph, editing(graph))
+            warnings.extend(_of_absent(edited, partial(inferred_among, before)))
             edited.changes.write(graph.engine)
             result = reason(_with_imports(edited), options, services)
             edited.changes.sweep(graph.engine)
@@ -193,12 +193,12 @@ class Editor:
         return result
 
 
-def _of_absent(edited: Edited, excerpts: Excerpts) -> list[str]:
+def _of_absent(edited: Edited, inferred_of: Callable[[set[Row]], set[Row]]) -> list[str]:
     """The warnings for triples that were to be removed and are not asserted."""
     if not edited.absent:
         return []
     ids, name = edited.graph.ids, Names(edited.graph.prefixes)
-    inferred = excerpts.inferred({tuple(map(ids, quad[:3])) for quad in edited.absent})
+    inferred = inferred_of({tuple(map(ids, quad[:3])) for quad in edited.absent})
 
     def is_inferred(quad: Quad) -> bool:
         return tuple(map(ids, quad[:3])) in inferred

@@ -55,7 +55,7 @@ class Region:
                 arcs += [(s, role, o)] if o >= LITERALS else [(s, role, o), (o, inverse(role), s)]
             elif p in lapsed:
                 self._to_open.update((s, o))
-        old = self.signatures(x for x, _, _ in arcs)
+        old = self.signatures(self._to_open.union(x for x, _, _ in arcs))  # in one scan
         for x, role, y in arcs:
             is_seen = role in theory.sight or (y >= LITERALS and inverse(role) in theory.sight)
             is_derivable = role in theory.derivable or theory.derives_edges(theory.star(old[x]))
@@ -124,6 +124,7 @@ class Region:
     def _open(self, names: set[int]) -> None:
         theory, old, lost = self.theory, self.signatures(names), dict[int, set[Role]]()
         self._to_rewire.update(*self.groups(names))
+        self.tables.find(EDGES, "s", names)  # all will be needed, and so take one scan
         for x, floor in self._floors(names).items():
             self.floors[x], (classes, roles) = floor, old[x]
             least = theory.least_star(Signature(floor.classes, roles))

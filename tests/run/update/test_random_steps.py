@@ -28,7 +28,7 @@ def test_each_step_equals_a_fresh_run(seed):
             edit = Edit({(*each, "") for each in added}, {(*each, "") for each in removed})
             try:
                 tables.allow(100_000)
-                result, changes, difference = stepper.step(result, resolve(result.graph, tables, edit))
+                result, changes, difference = stepper.step(result, resolve(result.graph, edit, tables))
             except InconsistentError:
                 assert expected is None
                 continue

@@ -58,13 +58,16 @@ def test_it_equals_a_run_over_the_rest(stays, goes, options, cause, tmp_path):
         assert [cause in each for each in kb.report["warnings"] if "anew" in each] == [True] * bool(cause)
 
 
-def test_the_command_warns_of_what_is_not_asserted(tmp_path, capsys):
+@pytest.mark.parametrize("rows", [0, 1000], ids=["in a full run", "in a step"])
+def test_the_command_warns_of_what_is_not_asserted(rows, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("graphscale.run.update.editor._ROWS_IN_ANY_STORE", rows)
     store = str(tmp_path / "kb")
     given = write(tmp_path / "in.trig", f"{PREFIXES} {PETS} :kit a :Cat . :g {{ :kit a :Cat . :pip a :Cat }}")
     graphscale.materialize(given, store=store).close()
     removed = turtle(tmp_path / "out.ttl", ":tom a :Animal , :Dog . :kit a :Cat . :pip a :Cat .")
     assert execute(["remove", str(removed), "--store", store]) == 0
     warnings = capsys.readouterr().err.replace("ex:", "")
+    assert ("a large part of the data" in warnings) == (not rows)
     assert "tom rdf:type Animal is not asserted but inferred" in warnings
     assert "tom rdf:type Dog is not asserted, so" in warnings
     assert "pip rdf:type Cat is not asserted in the default graph" in warnings
