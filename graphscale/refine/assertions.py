@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from graphscale.engine.base import narrowed
+from graphscale.engine.table import Table
 from graphscale.rdf.ids import LITERALS, UNNAMED
 from graphscale.rdf.terms import is_reported
 from graphscale.refine.edges import EDGES, Origin
@@ -18,6 +19,8 @@ from graphscale.store.result import (
     HAS_ALIAS,
     SHARED,
 )
+
+NEW_ROWS = Table("new_rows", "s, p, o")  # after an amendment: what neither `TRIPLES` nor `IMPLIED` had before
 
 _CLIQUE_PAIRS = f"SELECT a.x AS s, r, b.x AS o FROM {CLIQUES} a JOIN {CLIQUES} b USING (r, clique)"
 
@@ -128,4 +131,6 @@ def _amend_implied(state: State) -> None:
     predicates = narrowed("p", [p for (p,) in engine.rows("SELECT DISTINCT p FROM entailed")])
     known = f"""(SELECT * FROM {TRIPLES} UNION ALL SELECT * FROM {IMPLIED}) t
         SEMI JOIN entailed USING (s, p, o) WHERE {predicates}"""
-    engine.insert(IMPLIED, f"SELECT s, p, o FROM entailed ANTI JOIN (SELECT s, p, o FROM {known}) k USING (s, p, o)")
+    engine.table(NEW_ROWS, f"SELECT s, p, o FROM entailed ANTI JOIN (SELECT s, p, o FROM {known}) k USING (s, p, o)")
+    engine.insert(IMPLIED, f"SELECT s, p, o FROM {NEW_ROWS}")
+    engine.insert(NEW_ROWS, f"SELECT s, p, o FROM {ADDED} ANTI JOIN outdated USING (s, p, o)")

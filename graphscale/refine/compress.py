@@ -3,7 +3,7 @@
 from graphscale.abstraction.grouping import CHANGED, NODES, TOUCHED
 from graphscale.rdf.ids import UNNAMED
 from graphscale.rdf.vocabulary import OWL, RDF, SWRL
-from graphscale.refine.assertions import put_assertions
+from graphscale.refine.assertions import NEW_ROWS, put_assertions
 from graphscale.refine.facts import VALUES, Facts
 from graphscale.refine.local.at_most import COUNTED
 from graphscale.refine.local.paths import CLIQUES, PATHS
@@ -11,8 +11,8 @@ from graphscale.refine.representatives import SAME, renamed
 from graphscale.refine.state import State
 from graphscale.report import Report
 from graphscale.rules.clauses import Clauses
-from graphscale.store.graph import TRIPLES, Graph
-from graphscale.store.implied import Implied
+from graphscale.store.graph import ADDED, TRIPLES, Graph
+from graphscale.store.implied import IMPLIED, Implied
 from graphscale.store.result import (
     ALIASES,
     HAS_ALIAS,
@@ -25,23 +25,34 @@ from graphscale.store.result import (
 )
 
 _NAMED_ALIASES = f"(SELECT representative, x FROM {SAME} WHERE x < {UNNAMED}) named"
+_MEMBERSHIPS = f"SELECT coalesce(sum(members), 0) FROM {STAR_SIZES} JOIN {STAR_CLASSES} USING (star)"
+_CLIQUES_CHANGED = f"SELECT count(*) FROM {CLIQUES}"
 
 
-def compress(state: State, facts: Facts, report: Report) -> Result:
-    """A resumed loop amends the tables, unless it has merged individuals."""
+def compress(state: State, facts: Facts, report: Report, before: Result | None = None) -> Result:
+    """A resumed loop amends the tables, unless it has merged individuals, and counts on from the result `before`."""
     engine = state.graph.engine
     amend = state.resumed and not state.same.has_merged
+    listed = f"SELECT ({_MEMBERSHIPS}) + (SELECT count(*) FROM {IMPLIED})"
+    unlisted = None  # the rest of the count, but for the expansion
+    if before and amend and state.graph.provenance.semantics == "direct" and not engine.value(_CLIQUES_CHANGED):
+        unlisted = before.report["inferred"] - before.expansion - engine.value(listed)
     classes, properties = reported_names(state.graph, state.clauses)
     state.graph.put_terms(VOCABULARY, [RDF.type, OWL.sameAs, *classes | properties])
     _put_memberships(state, classes, amend)
     put_assertions(state, facts, amend)
     expansion = _count_expansion(state) if state.same.merged else 0
-    [(stars, individuals, memberships)] = engine.rows(f"""
-        SELECT count(*), coalesce(sum(members), 0),
-            (SELECT coalesce(sum(members), 0) FROM {STAR_SIZES} JOIN {STAR_CLASSES} USING (star))
-        FROM {STAR_SIZES}""")
-    edges = Implied(engine, f"NOT {HAS_ALIAS}" if state.same.merged else "TRUE").count()
-    inferred = memberships - facts.class_assertions + edges + expansion
+    [(stars, individuals, memberships)] = engine.rows(
+        f"SELECT count(*), coalesce(sum(members), 0), ({_MEMBERSHIPS}) FROM {STAR_SIZES}"
+    )
+    implied = Implied(engine, f"NOT {HAS_ALIAS}" if state.same.merged else "TRUE")
+    if unlisted is None:
+        inferred = memberships - facts.class_assertions + implied.count() + expansion
+    else:
+        stated = engine.value(f"""
+            SELECT count(*) FROM {ADDED}
+            WHERE p = {state.graph.ids(RDF.type)} AND o IN (SELECT class FROM {STAR_CLASSES})""")
+        inferred = unlisted + engine.value(listed) - stated + implied.growth(NEW_ROWS) + expansion
     engine.drop(CHANGED, PATHS, CLIQUES, VALUES, COUNTED)
     return Result(
         state.graph, {**report, "inferred": inferred, "individuals": individuals, "stars": stars}, classes, expansion

@@ -26,9 +26,9 @@ class Fixpoint:
         with self.reporting_clashes():
             self.loop.run()
 
-    def result(self) -> Result:
-        """Call it once after each run of the loop."""
-        return compress(self.state, self.facts, self.report(None))
+    def result(self, before: Result | None = None) -> Result:
+        """Call it once after each run of the loop. A resumed one is given the result that it went on from."""
+        return compress(self.state, self.facts, self.report(None), before)
 
     def report(self, clash: Clash | None) -> Report:
         return report(self.state, self.ontology, self.usage, self.loop.rounds, clash, self.settlement)

@@ -75,9 +75,7 @@ def _reason(before: Result, graph: Graph, options: Options, services: Services) 
         ontology = found.ontology(graph)
         clauses = normalise(ontology)
         if checkpoint.fingerprint(clauses) == before.checkpoint["fingerprint"]:
-            outcome = _resumed(
-                graph, found, partial(resume, graph, found, ontology, clauses, before.checkpoint), services
-            )
+            outcome = _resumed(graph, found, partial(resume, graph, found, ontology, clauses, before), services)
             if not isinstance(outcome, Result):
                 cause = outcome
             elif (

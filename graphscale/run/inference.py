@@ -17,7 +17,6 @@ from graphscale.rules.cases import normalise_cases
 from graphscale.rules.clauses import Clauses
 from graphscale.rules.normalise import normalise
 from graphscale.run import checkpoint
-from graphscale.run.checkpoint import Checkpoint
 from graphscale.run.hierarchy import Hierarchy
 from graphscale.run.split import Split, split
 from graphscale.store.graph import Graph
@@ -59,13 +58,14 @@ def infer(graph: Graph, options: Options, found: Split | None = None) -> Result:
     return result
 
 
-def resume(graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, since: Checkpoint) -> Result:
-    """Go on from a checkpoint with the triples in `ADDED`, by the Horn rules."""
+def resume(graph: Graph, found: Split, ontology: Ontology, clauses: Clauses, before: Result) -> Result:
+    """Go on from a result's checkpoint with the triples in `ADDED`, by the Horn rules."""
+    assert before.checkpoint
     mark, nominals = checkpoint.fingerprint(clauses), len(clauses.nominals)
     state = State.start(graph, clauses, HornProver(clauses), resumed=True)
-    checkpoint.resume(state, since)
+    checkpoint.resume(state, before.checkpoint)
     (fixpoint := Fixpoint(state, ontology, found.usage)).run()
-    result = _result(fixpoint, found, mark, nominals)
+    result = _result(fixpoint, found, mark, nominals, before)
     if graph.provenance.hierarchy:
         hierarchy = Hierarchy.of(fixpoint, AUTO_SECONDS)
         hierarchy.write(result, hierarchy.gaps())
@@ -82,8 +82,8 @@ def close_gaps(fixpoint: Fixpoint, budget: Budget) -> bool:
     return has_gaps
 
 
-def _result(fixpoint: Fixpoint, found: Split, mark: str, nominals: int) -> Result:
-    result = fixpoint.result()
+def _result(fixpoint: Fixpoint, found: Split, mark: str, nominals: int, before: Result | None = None) -> Result:
+    result = fixpoint.result(before)
     # Nominals that the prover made up would be numbered differently next time.
     if len(fixpoint.state.clauses.nominals) == nominals:
         result.checkpoint = checkpoint.take(fixpoint.state, found, mark)

@@ -24,9 +24,9 @@ _OF_KIND = f"(o >= {LITERALS}) = (data = 1)"
 class Implied:
     """Steps over those three tables, valid until `SUPERS` or `CLIQUE_MEMBERS` changes."""
 
-    def __init__(self, engine: Engine, alone: str) -> None:
+    def __init__(self, engine: Engine, alone: str, tables: Collection[str] = (TRIPLES, IMPLIED)) -> None:
         """`alone` tests that neither `s` nor `o` has another name."""
-        self._engine, self._alone = engine, alone
+        self._engine, self._alone, self._tables = engine, alone, tables
         self._subs: dict[tuple[int, int], set[tuple[int, int]]] = defaultdict(set)
         for sub, data, p, turned in engine.rows(f"SELECT {SUPERS.columns} FROM {SUPERS}"):
             self._subs[p, data].add((sub, turned))
@@ -87,11 +87,25 @@ class Implied:
                 SELECT count(*) * count(*) FROM {CLIQUE_MEMBERS} GROUP BY p, clique UNION ALL
                 SELECT -count(*) FROM {own} WHERE {_OF_KIND}) counts""")
 
+    def growth(self, news: str) -> int:
+        """How many more triples are spelt out since a table's rows (s, p, o) have come, with the cliques unchanged."""
+        engine, predicates = (
+            self._engine,
+            self._unexpanded.union(sub for each in self._subs.values() for sub, _ in each),
+        )
+        # A triple is spelt out only from those between the same two terms.
+        engine.table("new_ends", f"SELECT s AS x FROM {news} UNION SELECT o FROM {news}")
+        between = "s IN (SELECT x FROM new_ends) AND o IN (SELECT x FROM new_ends)"
+        engine.table("between_now", f"SELECT s, sub AS p, o FROM ({self._stored(predicates)}) t WHERE {between}")
+        engine.table("between_before", f"SELECT s, p, o FROM between_now ANTI JOIN {news} USING (s, p, o)")
+        now, before = (Implied(engine, "TRUE", [table]).count() for table in ("between_now", "between_before"))
+        return now - before
+
     def _stored(self, predicates: Collection[int]) -> str:
         """The triples (s, sub, o) that have a row of their own. Of many predicates, it leaves the choice to a join."""
         wanted = narrowed("p", predicates)
         return " UNION ALL ".join(
-            f"SELECT s, p AS sub, o FROM {table} WHERE {wanted} AND {self._alone}" for table in (TRIPLES, IMPLIED)
+            f"SELECT s, p AS sub, o FROM {table} WHERE {wanted} AND {self._alone}" for table in self._tables
         )
 
     def _beside_cliques(self, select: str, predicates: set[int]) -> str:

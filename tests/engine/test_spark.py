@@ -147,6 +147,17 @@ def test_spark_works_on_what_the_keyspace_holds_and_answers_questions(tmp_path, 
     assert not spark_session.catalog.listTables()
 
 
+@thorough
+def test_a_removal_runs_on_spark_if_there_is_a_store(tmp_path, spark_session, cassandra_url):
+    rest, kit = turtle(tmp_path / "rest.ttl", PETS), turtle(tmp_path / "kit.ttl", ":kit a :Cat , :Animal .")
+    refused = pytest.raises(graphscale.GraphscaleError, match="only if it has a store")
+    with graphscale.materialize(rest, engine=spark_session) as kb, refused:
+        kb.remove(kit)
+    with graphscale.materialize(rest, kit, store=cassandra_url, engine=spark_session) as kb:
+        kb.remove(kit)
+        assert lines(kb, tmp_path) == outcome(tmp_path, rest)[1]
+
+
 def test_many_features_with_a_graph_in_memory_and_a_file_store(tmp_path, spark_session):
     import rdflib
 
