@@ -6,11 +6,13 @@ names and integers of our own making: the user's text reaches an engine as Arrow
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, groupby, pairwise
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
+
+from graphscale.engine.exchange import Deal, Stage, run_here
 
 _Task = TypeVar("_Task")
 _ROWS_A_COPY = 1_000_000
@@ -78,10 +80,9 @@ class Engine(ABC):
         for table in chain.from_iterable(map(function, tasks)):
             self.load(name, table, append=True)
 
-    def each_group(self, select: str, columns: Sequence[str], action: Callable[[pa.Table], None]) -> None:
-        """Give a picklable action each group of rows that agree in these integer columns, at least once."""
-        for group in groups(self.batches(f"SELECT * FROM ({select}) g ORDER BY {', '.join(columns)}"), columns):
-            action(group)
+    def exchange(self, select: str, deal: Deal, stages: Sequence[Stage]) -> None:
+        """Have a step's rows dealt out to shares. Each stage gets each share at least once, and deals to the next."""
+        run_here(self.batches(select), deal, stages)
 
     def consume(self, select: str, action: Callable[[Iterator[pa.RecordBatch]], Iterable[str]]) -> list[str]:
         """Give a picklable action a step's rows, in one or more shares, and return what it says of them.
@@ -145,20 +146,6 @@ def hop(rows: str, hops: str, ends: Mapping[str, str], carried: Sequence[str]) -
     """
     columns = [*(f"w.{column}" for column in carried), *(f"h.{end} AS {start}" for start, end in ends.items())]
     return f"SELECT {', '.join(columns)} FROM {rows} w JOIN {hops} h ON {' AND '.join(f'w.{c} = h.{c}' for c in ends)}"
-
-
-def groups(batches: Iterable[pa.RecordBatch], columns: Sequence[str]) -> Iterator[pa.Table]:
-    """The runs of rows that agree in these integer columns."""
-
-    def runs() -> Iterator[tuple[list[int], pa.RecordBatch]]:
-        for batch in filter(len, batches):
-            keys = np.stack([np.from_dlpack(batch[column]) for column in columns], axis=1)
-            starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
-            for start, end in pairwise([0, *starts.tolist(), len(batch)]):
-                yield keys[start].tolist(), batch[start:end]
-
-    for _, group in groupby(runs(), key=lambda run: run[0]):
-        yield pa.Table.from_batches([rows for _, rows in group])
 
 
 def among(column: str, numbers: Iterable[int]) -> str:

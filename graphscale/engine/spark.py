@@ -15,8 +15,9 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from graphscale.engine import doubling, packing
-from graphscale.engine.base import Engine, groups, hop
+from graphscale.engine.base import Engine, hop
 from graphscale.engine.duckdb import DuckDBEngine
+from graphscale.engine.exchange import BUNDLES, Deal, Stage, run_here
 from graphscale.engine.spark_cache import Cache
 from graphscale.engine.spark_session import start_session, translated
 from graphscale.errors import GraphscaleError, UsageError
@@ -156,17 +157,21 @@ class SparkEngine(Engine):
             numbers = self._spark.range(0, len(tasks), 1, partitions)
             self._keep(name, self._checkpoint(numbers.mapInArrow(apply, from_arrow_schema(schema))))
 
-    def each_group(self, select: str, columns: Sequence[str], action: Callable[[pa.Table], None]) -> None:
-        def apply(group: pa.Table) -> pa.Table:
-            action(group)
-            return pa.table({"done": [True]})
+    def exchange(self, select: str, deal: Deal, stages: Sequence[Stage]) -> None:
+        def dealt(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            return (bundle for batch in batches for bundle in deal(batch))
+
+        def staged(stage: Stage) -> Callable[[pa.Table], pa.Table]:
+            return lambda share: pa.Table.from_batches(filter(len, stage(share.cast(BUNDLES))), BUNDLES)
 
         if (data := self._on_driver(select)) is not None:
-            for group in groups(data.sort_by([(column, "ascending") for column in columns]).to_batches(), columns):
-                action(group)
+            run_here(data.to_batches(), deal, stages)
             return
         with translated(select):
-            self._plan(select).groupBy(*columns).applyInArrow(apply, "done boolean").collect()
+            frame = self._plan(select).mapInArrow(dealt, schema := from_arrow_schema(BUNDLES))
+            for stage in stages:
+                frame = frame.groupBy("share").applyInArrow(staged(stage), schema)
+            frame.collect()
 
     def consume(self, select: str, action: Callable[[Iterator[pa.RecordBatch]], Iterable[str]]) -> list[str]:
         def apply(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

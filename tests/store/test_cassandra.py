@@ -53,7 +53,8 @@ def documented(cql, number, **values):
 
 
 def test_the_documented_statements_list_facts_and_instances(tmp_path, cassandra_url, cql, monkeypatch):
-    for name, limit in (("_FACTS_A_BUCKET", 50), ("_CHARACTERS_A_PART", 1000), ("_MEMBERS_A_PAGE", 20)):
+    limits = {"_FACTS_A_BUCKET": 50, "_CHARACTERS_A_PART": 1000, "_MEMBERS_A_PAGE": 20, "_CHARACTERS_A_SHARE": 9000}
+    for name, limit in limits.items():
         monkeypatch.setattr(listings, name, limit)
     names = [f"<{EX}{'käté€' * (n % 5)}{n}>" for n in range(60)]
     body = "".join(f"{name} a :Cat . :tom :knows {name} ." for name in names)

@@ -17,7 +17,7 @@ from tests.support import EX, PETS, RDF, result, turtle
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
-PHASES = {"reading": (job, "read"), "reasoning": (job, "reason"), "writing": (Listings, "write_instances")}
+PHASES = {"reading": (job, "read"), "reasoning": (job, "reason"), "writing": (Listings, "write")}
 
 
 @pytest.fixture(scope="module")

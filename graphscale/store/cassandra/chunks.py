@@ -10,11 +10,14 @@ from functools import partial
 from typing import NamedTuple
 from uuid import UUID
 
+import numpy as np
 import pyarrow as pa
 from xxhash import xxh3_64_intdigest
 
 from graphscale.engine import Engine, packing
+from graphscale.engine.exchange import bundles, records
 from graphscale.errors import GraphscaleError
+from graphscale.rdf.arrays import to_arrow, to_numpy
 from graphscale.store.cassandra.connection import Connection
 from graphscale.store.cassandra.schema import KEPT
 from graphscale.store.cassandra.values import bigint
@@ -64,8 +67,7 @@ class Chunks:
         select = f"SELECT {', '.join(KEPT[name])} FROM {name}"
         if name == INDIVIDUALS:
             chunks = 1 + 16 * rows // _BYTES_A_CHUNK
-            dealt = f"SELECT abs(x % {chunks}) AS chunk, i.* FROM ({select}) i"
-            engine.each_group(dealt, ["chunk"], self._put_individuals)
+            engine.exchange(select, partial(_deal_individuals, chunks), [self._put_individuals])
             return Extent(rows, chunks)
         ids = ", ".join(column for column in KEPT[name] if column != "text")
         checksum = engine.value(f"SELECT sum(hash({ids}) % 2147483647) FROM {name}") if name in ASSERTED else 0
@@ -92,9 +94,11 @@ class Chunks:
     def missing(self) -> GraphscaleError:
         return GraphscaleError(f"{self.connection.address}: {MISSING}; if a run has just replaced it, open it again")
 
-    def _put_individuals(self, group: pa.Table) -> None:
-        rows = group.select(KEPT[INDIVIDUALS]).cast(_schema(INDIVIDUALS)).combine_chunks().sort_by("x")
-        self.put(INDIVIDUALS, group["chunk"][0].as_py(), packing.pack(rows))
+    def _put_individuals(self, share: pa.Table) -> list[pa.RecordBatch]:
+        columns = records(share, 0, 2)
+        rows = pa.Table.from_arrays(list(map(to_arrow, columns[:, columns[0].argsort()])), schema=_schema(INDIVIDUALS))
+        self.put(INDIVIDUALS, share["share"][0].as_py(), packing.pack(rows))
+        return []
 
     def _put_rows(self, name: str, batches: Iterable[pa.RecordBatch]) -> Iterator[str]:
         for rows in _gathered(batches):
@@ -108,6 +112,11 @@ class Chunks:
                 yield packing.unpack(data)
             except (pa.ArrowException, OSError):
                 raise self.missing() from None
+
+
+def _deal_individuals(chunks: int, batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+    x, star = (to_numpy(column.cast(pa.int64())) for column in batch.columns)
+    return bundles(0, np.abs(np.fmod(x, chunks)), x, star)
 
 
 def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:

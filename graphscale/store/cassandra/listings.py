@@ -1,21 +1,24 @@
 """The tables for plain CQL: `facts` by subject and `instances` by class, as text. graphscale never reads them.
 
-The engine only brings together what a partition needs, with as little text as will do. Arrow spells the lists.
+Joins would carry each fact's text through the engine. Here facts travel as ids, and a share gets each text once:
+
+1. Facts, stars and terms go to the share of their subject, whose text says in which partition they belong.
+2. Facts go on to the share of that partition, and ask the shares of their predicates and objects for the texts.
+   Members go, with their text, to the share of their page, which writes it.
+3. The texts arrive, and the partitions of facts are written.
 """
 
-from dataclasses import dataclass
-from functools import partial
-from itertools import compress, repeat
-from typing import Any
+from collections.abc import Iterator
+from itertools import islice, pairwise, repeat
 from uuid import UUID
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from cassandra.murmur3 import murmur3
-from numpy.typing import NDArray
 
+from graphscale.engine.exchange import Numbers, bundles, of_kind, records, records_with_texts
 from graphscale.rdf.arrays import strings, to_arrow, to_numpy
-from graphscale.rdf.ids import LITERALS
 from graphscale.rdf.vocabulary import RDF
 from graphscale.store.cassandra.connection import Connection
 from graphscale.store.cassandra.schema import KEY_CHARACTERS
@@ -25,133 +28,188 @@ from graphscale.store.result import INDIVIDUALS, STAR_CLASSES, STAR_SIZES, VOCAB
 
 _FACTS_A_BUCKET = 20_000
 _CHARACTERS_A_PART = 250_000
+_CHARACTERS_A_SHARE = 48_000_000
 _CHARACTERS_A_FACT = 150  # unless its predicate or its object is long
 _LONG = 300
 _MEMBERS_A_PAGE = 5000
-# A `place` is a bucket and a part as one number, which engines sort faster than two.
-_PLACES = pa.schema([*((name, pa.int64()) for name in ("s", "part", "parts", "place")), ("subject", pa.string())])
-_ASSERTED, _INFERRED, _SUBJECT = range(3)
+_BLANK, _NOTHING = strings([" ", ""])
+
+# The kinds of record. The lowest bit of a fact's `size` or `place`, and of a member's `page`, says if it is inferred.
+_TERM = 0  # id, with its text
+_INDIVIDUAL = 1  # x, star
+_FACT = 2  # s, p, o, size
+_PLACED = 3  # s, p, o, place: a bucket and a part as one number
+_SUBJECT = 4  # s, place, parts, with its key; once for each part
+_MEMBER = 5  # page, with its text; the pages of all classes are numbered through
+_REQUEST = 6  # id, the share that asks
 
 
-@dataclass(frozen=True)
 class Listings:
-    connection: Connection
-    generation: UUID
+    """It is sent to the executors."""
 
-    def write_facts(self, result: Result) -> int:
-        """One row for each subject, or several partitions for one with very many facts. Returns how many buckets."""
-        engine = result.graph.engine
-        inferred = engine.table("listed_facts", " UNION ALL ".join(f"({step})" for step, _, _ in result.steps(True)))
-        buckets = 1 + (result.graph.size + inferred) // _FACTS_A_BUCKET
-        facts = f"""(SELECT s, p, o, {_ASSERTED} AS kind FROM {TRIPLES}
-            UNION ALL SELECT s, p, o, {_INFERRED} FROM listed_facts) f"""
-        predicates = result.graph.texts(p for (p,) in engine.rows(f"SELECT DISTINCT p FROM {TRIPLES}"))
-        predicates |= dict(
-            engine.rows(
-                f"SELECT id, text FROM {VOCABULARY} SEMI JOIN (SELECT DISTINCT p FROM listed_facts) f ON id = p"
-            )
-        )
-        usual = max([_CHARACTERS_A_FACT, *map(len, predicates.values())])
-        engine.table("long_terms", f"SELECT id AS o, length(text) AS n FROM {TERMS} WHERE length(text) > {_LONG}")
-        size = f"sum({usual} + coalesce(n, 0))"
-        engine.table(
-            "hubs",
-            f"""SELECT s AS id, 1 + CAST(floor({size} / {_CHARACTERS_A_PART}) AS BIGINT) AS parts
-                FROM {facts} LEFT JOIN long_terms USING (o) GROUP BY s HAVING {size} >= {_CHARACTERS_A_PART}""",
-        )
-        engine.transform(
-            "places",
-            f"""SELECT id, CAST(coalesce(parts, 1) AS BIGINT) AS parts, left(text, {KEY_CHARACTERS}) AS subject
-                FROM {TERMS} LEFT JOIN hubs USING (id) WHERE id < {LITERALS}""",
-            partial(_places, buckets),
-            _PLACES,
-        )
-        placed = f"""SELECT place + abs(o % parts) * {2 * buckets} AS place, s, kind, p, o FROM {facts}
-            JOIN (SELECT s, parts, place FROM places WHERE part = 0) firsts USING (s)"""
-        # An inferred class or property may be in no triple, and so in no dictionary but the vocabulary.
-        engine.table("stated_names", f"SELECT id FROM {TERMS} SEMI JOIN {VOCABULARY} USING (id)")
-        engine.table("unstated", f"SELECT id, text FROM {VOCABULARY} ANTI JOIN stated_names USING (id)")
-        terms = f"(SELECT id, text FROM {TERMS} UNION ALL SELECT id, text FROM unstated) t"
-        ids = np.array(sorted(predicates), np.int64)
-        spelt = strings([f"{predicates[p]} " for p in ids.tolist()])
-        engine.each_group(
-            f"""SELECT place, s, kind, p, text FROM ({placed}) f JOIN {terms} ON o = id
-                UNION ALL SELECT place, s, {_SUBJECT}, parts, subject FROM places""",
-            ["place"],
-            partial(self._put_facts, buckets, ids, spelt),
-        )
-        engine.drop("listed_facts", "long_terms", "hubs", "places", "stated_names", "unstated")
-        return buckets
-
-    def write_instances(self, result: Result) -> None:
-        engine = result.graph.engine
+    def __init__(self, connection: Connection, generation: UUID, result: Result) -> None:
+        graph, engine = result.graph, result.graph.engine
+        self._connection, self._generation, self._type = connection, generation, graph.ids(RDF.type)
+        self.buckets = 1 + (graph.size + result.report["inferred"]) // _FACTS_A_BUCKET
+        self._shares = 1
         sizes = f"SELECT class, sum(members) AS n FROM {STAR_SIZES} JOIN {STAR_CLASSES} USING (star) GROUP BY class"
         classes = sorted(engine.rows(f"SELECT id, text, n FROM ({sizes}) c JOIN {VOCABULARY} ON id = class"))
-        pages = np.array([1 + members // _MEMBERS_A_PAGE for _, _, members in classes], np.int64)
-        firsts = np.cumsum(pages) - pages  # the pages of all classes are numbered through
-        ids = [id for id, _, _ in classes]
-        engine.put("paged", "class, pages, first_page", zip(ids, pages.tolist(), firsts.tolist(), strict=True))
-        engine.table(
-            "star_pages", f"SELECT star, class, pages, first_page FROM {STAR_CLASSES} JOIN paged USING (class)"
-        )
-        stated = f"SELECT s AS x, o AS class FROM {TRIPLES} WHERE p = {result.graph.ids(RDF.type)}"
-        # A member that is stated comes a second time, without its text. That spares the engine a join.
-        engine.each_group(
-            f"""SELECT first_page + abs(x % pages) AS page, x, text
-                FROM {INDIVIDUALS} JOIN {TERMS} ON x = id JOIN star_pages USING (star)
-                UNION ALL SELECT first_page + abs(x % pages), x, NULL FROM ({stated}) s JOIN paged USING (class)""",
-            ["page"],
-            partial(self._put_members, ids, [text[:KEY_CHARACTERS] for _, text, _ in classes], pages, firsts),
-        )
-        engine.drop("paged", "star_pages")
+        only = None if graph.provenance.only is None else set(graph.provenance.only)
+        self._classes = np.array([id for id, _, _ in classes], np.int64)
+        self._keys = [text[:KEY_CHARACTERS] for _, text, _ in classes]
+        self._sizes = np.array([_CHARACTERS_A_FACT + len(text) * (len(text) > _LONG) for _, text, _ in classes], int)
+        self._is_written = np.array([only is None or text in only or RDF.type in only for _, text, _ in classes], bool)
+        self._pages = np.array([1 + members // _MEMBERS_A_PAGE for _, _, members in classes], np.int64)
+        self._first_pages = self._pages.cumsum() - self._pages
+        rows = sorted(engine.rows(f"SELECT star, class FROM {STAR_CLASSES} SEMI JOIN {STAR_SIZES} USING (star)"))
+        self._stars, of_stars = np.array(rows, np.int64).reshape(-1, 2).T
+        self._star_classes = _positions(self._classes, of_stars)
 
-    def _put_facts(self, buckets: int, ids: NDArray[np.int64], predicates: pa.Array, group: pa.Table) -> None:
-        part, bucket = divmod(group["place"][0].as_py(), 2 * buckets)
-        s, kind, p = (to_numpy(group[name].combine_chunks()) for name in ("s", "kind", "p"))
-        texts = group["text"].combine_chunks()
-        named = np.flatnonzero(kind == _SUBJECT)
-        named = named[np.argsort(s[named])]
-        facts = np.flatnonzero(kind != _SUBJECT)
-        numbers = 2 * np.searchsorted(s[named], s[facts]) + kind[facts]  # of the lists
-        facts = facts[np.argsort(numbers)]
-        sizes = np.bincount(numbers, minlength=2 * len(named))
-        pieces = [predicates.take(to_arrow(np.searchsorted(ids, p[facts]))), texts.take(to_arrow(facts))]
-        lists = text_lists(pieces, np.concatenate([[0], np.cumsum(sizes)]))
-        key = map(repeat, (self.generation.bytes, bigint(bucket - buckets), bigint(part)))
-        subjects = texts.take(to_arrow(named)).view(pa.binary()).to_pylist()
-        rows = zip(*key, subjects, bigints(s[named]), bigints(p[named]), lists[::2], lists[1::2], strict=False)
-        is_subject = (sizes[::2] + sizes[1::2] > 0) | (p[named] > 1)
-        self.connection.write(
-            """INSERT INTO {keyspace}.facts (generation, bucket, part, subject, id, parts, asserted, inferred)
-               VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
-            compress(rows, is_subject.tolist()),
+    def write(self, result: Result) -> None:
+        engine, terms = result.graph.engine, f"SELECT id, text FROM {TERMS} UNION ALL SELECT id, text FROM {VOCABULARY}"
+        facts = [f"SELECT s, p, o, 0 AS inferred FROM {TRIPLES}"]
+        facts += (f"SELECT s, p, o, 1 FROM ({step}) d" for step, _, _ in islice(result.steps(True), 1, None))
+        size, joins = str(_CHARACTERS_A_FACT), ""
+        long = f"SELECT id, length(text) AS n FROM ({terms}) t WHERE length(text) > {_LONG}"
+        if engine.table("long_terms", long):
+            engine.table("long_terms", "SELECT DISTINCT id, n FROM long_terms")
+            size += " + coalesce(a.n, 0) + coalesce(b.n, 0)"
+            joins = "LEFT JOIN long_terms a ON a.id = p LEFT JOIN long_terms b ON b.id = o"
+        characters = self.buckets * _FACTS_A_BUCKET * _CHARACTERS_A_FACT + engine.value("SELECT sum(n) FROM long_terms")
+        self._shares = 1 + characters // _CHARACTERS_A_SHARE
+        engine.exchange(
+            f"""SELECT s, p, o, CAST(2 * ({size}) + inferred AS BIGINT) AS kind, '' AS text
+                FROM ({" UNION ALL ".join(facts)}) f {joins}
+                UNION ALL SELECT x, star, 0, {_INDIVIDUAL}, '' FROM {INDIVIDUALS}
+                UNION ALL SELECT id, 0, 0, {_TERM}, text FROM ({terms}) t""",
+            self._deal,
+            [self._place, self._answer, self._put_facts],
         )
+        engine.drop("long_terms")
 
-    def _put_members(
-        self, ids: list[int], classes: list[str], pages: NDArray[Any], firsts: NDArray[Any], group: pa.Table
-    ) -> None:
-        page = group["page"][0].as_py()
-        n = int(np.searchsorted(firsts, page, side="right")) - 1
-        x, texts = to_numpy(group["x"].combine_chunks()), group["text"].combine_chunks()
-        is_member = to_numpy(texts.is_valid())
-        is_stated = np.isin(x, x[~is_member])
-        asserted, inferred = np.flatnonzero(is_member & is_stated), np.flatnonzero(~is_stated)
-        members = texts.take(to_arrow(np.concatenate([asserted, inferred])))
-        lists = text_lists([members], np.array([0, len(asserted), len(members)]))
-        numbers = bigints(np.array([page - firsts[n], ids[n], pages[n]]))
-        self.connection.write(
-            """INSERT INTO {keyspace}.instances (generation, class, page, id, pages, asserted, inferred)
-               VALUES (?, ?, ?, ?, ?, ?, ?)""",
-            [(self.generation.bytes, classes[n].encode(), *numbers, *lists)],
-        )
+    def _deal(self, batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+        s, p, o, kind = (to_numpy(column) for column in batch.columns[:4])
+        shares = s % self._shares
+        rows = np.flatnonzero(kind == _TERM)
+        yield from bundles(_TERM, shares[rows], s[rows], texts=batch["text"].take(to_arrow(rows)))
+        rows = np.flatnonzero(kind == _INDIVIDUAL)
+        yield from bundles(_INDIVIDUAL, shares[rows], s[rows], p[rows])
+        rows = np.flatnonzero(kind >= _FACT)
+        yield from bundles(_FACT, shares[rows], s[rows], p[rows], o[rows], kind[rows])
+
+    def _place(self, share: pa.Table) -> Iterator[pa.RecordBatch]:
+        yield from of_kind(share, _TERM)
+        ids, texts = _dictionary(share)
+        s, p, o, size = records(share, _FACT, 4)
+        subject = _positions(ids, s)
+
+        x, star = records(share, _INDIVIDUAL, 2)
+        first = self._stars.searchsorted(star)
+        rows, number = _counted_out(self._stars.searchsorted(star, "right") - first)
+        member, cls = _positions(ids, x)[rows], self._star_classes[first[rows] + number]
+        typed = np.flatnonzero((p == self._type) & (size & 1 == 0))
+        typed = typed[np.isin(o[typed], self._classes)]
+        stated = self._classes.searchsorted(o[typed]) * len(ids) + subject[typed]
+        is_inferred = ~np.isin(cls * len(ids) + member, stated, kind="sort")
+        page = self._first_pages[cls] + ids[member] // self._shares % self._pages[cls]
+        yield from bundles(_MEMBER, page % self._shares, 2 * page + is_inferred, texts=texts.take(to_arrow(member)))
+
+        member, cls = (column[is_inferred & self._is_written[cls]] for column in (member, cls))
+        subject, p = np.append(subject, member), np.append(p, np.full(len(cls), self._type))
+        o, size = np.append(o, self._classes[cls]), np.append(size, 2 * self._sizes[cls] + 1)
+        characters = np.bincount(subject, size >> 1, len(ids)).astype(np.int64)
+        parts, named = -(-characters // _CHARACTERS_A_PART), np.flatnonzero(characters)
+        keys = pc.utf8_slice_codeunits(texts.take(to_arrow(named)), 0, KEY_CHARACTERS)
+        # A bucket is `token(subject) % buckets`, which a reader can have Cassandra work out. It may be negative.
+        tokens = np.fromiter(map(murmur3, keys.view(pa.binary()).to_pylist()), np.int64, len(keys))
+        home = np.zeros_like(ids)
+        home[named] = np.fmod(tokens, self.buckets) + self.buckets
+        rows, part = _counted_out(parts[named])
+        place, keys, rows = home[named[rows]] + 2 * self.buckets * part, keys.take(to_arrow(rows)), named[rows]
+        yield from bundles(_SUBJECT, self._share_of(place), ids[rows], place, parts[rows], texts=keys)
+        place = home[subject] + 2 * self.buckets * ((p ^ o) % parts[subject])
+        targets = self._share_of(place)
+        yield from bundles(_PLACED, targets, ids[subject], p, o, 2 * place + (size & 1))
+        for terms in (p, o):
+            encoded = pc.dictionary_encode(to_arrow(terms))
+            pairs = pc.unique(to_arrow(to_numpy(encoded.indices).astype(np.int64) * self._shares + targets))
+            wanted, asking = np.divmod(to_numpy(pairs), self._shares)
+            wanted = to_numpy(encoded.dictionary)[wanted]
+            yield from bundles(_REQUEST, wanted % self._shares, wanted, asking)
+
+    def _share_of(self, place: Numbers) -> Numbers:
+        part, bucket = np.divmod(place, 2 * self.buckets)
+        shares: Numbers = (part + bucket) % self._shares
+        return shares
+
+    def _answer(self, share: pa.Table) -> Iterator[pa.RecordBatch]:
+        yield from (*of_kind(share, _SUBJECT), *of_kind(share, _PLACED))
+        ids, texts = _dictionary(share)
+        wanted, asking = records(share, _REQUEST, 2)
+        pairs = pc.unique(to_arrow(_positions(ids, wanted) * self._shares + asking))
+        rows, asking = np.divmod(to_numpy(pairs), self._shares)
+        yield from bundles(_TERM, asking, ids[rows], texts=texts.take(to_arrow(rows)))
+        self._put_members(share)
+
+    def _put_members(self, share: pa.Table) -> None:
+        (pages,), texts = records_with_texts(share, _MEMBER, 1)
+        order = pages.argsort()
+        pages = pages[order]
+        for page in np.unique(pages >> 1).tolist():
+            n, bounds = int(self._first_pages.searchsorted(page, "right")) - 1, pages.searchsorted(2 * page + np.r_[:3])
+            lists = text_lists([texts.take(to_arrow(order[bounds[0] : bounds[2]]))], bounds - bounds[0])
+            numbers = bigints(np.array([page - self._first_pages[n], self._classes[n], self._pages[n]]))
+            self._connection.write(
+                """INSERT INTO {keyspace}.instances (generation, class, page, id, pages, asserted, inferred)
+                   VALUES (?, ?, ?, ?, ?, ?, ?)""",
+                [(self._generation.bytes, self._keys[n].encode(), *numbers, *lists)],
+            )
+
+    def _put_facts(self, share: pa.Table) -> Iterator[pa.RecordBatch]:
+        ids, texts = _dictionary(share)
+        spaced = pc.binary_join_element_wise(texts, _NOTHING, _BLANK)
+        (subjects, places, parts), keys = records_with_texts(share, _SUBJECT, 3)
+        s, p, o, place = records(share, _PLACED, 4)
+        distinct = np.unique(subjects)
+        rows = places * len(distinct) + _positions(distinct, subjects)
+        order = rows.argsort()
+        lists = 2 * _positions(rows[order], (place >> 1) * len(distinct) + _positions(distinct, s)) + (place & 1)
+        bounds = np.append(0, np.bincount(lists, minlength=2 * len(rows)).cumsum())
+        listed = lists.argsort()
+        p, o = (_positions(ids, terms)[listed] for terms in (p, o))
+        for start, end in pairwise([*np.flatnonzero(np.diff(places[order], prepend=-1)).tolist(), len(order)]):
+            here, within = order[start:end], bounds[2 * start : 2 * end + 1]
+            facts = slice(within[0], within[-1])
+            spelt = text_lists([spaced.take(to_arrow(p[facts])), texts.take(to_arrow(o[facts]))], within - within[0])
+            part, bucket = divmod(int(places[here[0]]), 2 * self.buckets)
+            key = map(repeat, (self._generation.bytes, bigint(bucket - self.buckets), bigint(part)))
+            names = keys.take(to_arrow(here)).view(pa.binary()).to_pylist()
+            self._connection.write(
+                """INSERT INTO {keyspace}.facts (generation, bucket, part, subject, id, parts, asserted, inferred)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
+                zip(*key, names, bigints(subjects[here]), bigints(parts[here]), spelt[::2], spelt[1::2], strict=False),
+            )
+        return iter(())
 
 
-def _places(buckets: int, batch: pa.RecordBatch) -> pa.Table:
-    """A row for each part. A bucket is `token(subject) % buckets`, which a reader can have Cassandra work out."""
-    tokens = np.fromiter(map(murmur3, batch["subject"].view(pa.binary()).to_pylist()), np.int64, len(batch))
-    parts = to_numpy(batch["parts"])
-    rows = np.repeat(np.arange(len(batch)), parts)
-    part = np.arange(len(rows)) - (np.cumsum(parts) - parts)[rows]
-    place = np.fmod(tokens, buckets)[rows] + buckets + part * 2 * buckets
-    numbers = map(to_arrow, (to_numpy(batch["id"])[rows], part, parts[rows], place))
-    return pa.Table.from_arrays([*numbers, batch["subject"].take(to_arrow(rows))], schema=_PLACES)
+def _dictionary(share: pa.Table) -> tuple[Numbers, pa.Array]:
+    """The share's terms, each once."""
+    (ids,), texts = records_with_texts(share, _TERM, 1)
+    ids, rows = np.unique(ids, return_index=True)
+    return ids, texts.take(to_arrow(rows))
+
+
+def _positions(distinct: Numbers, wanted: Numbers) -> Numbers:
+    found = pc.index_in(to_arrow(wanted), to_arrow(distinct))
+    assert not found.null_count, "a triple has a term without a text"
+    return to_numpy(found).astype(np.int64)
+
+
+def _counted_out(counts: Numbers) -> tuple[Numbers, Numbers]:
+    """Each position as often as its count says, and beside it 0, 1, and so on.
+
+    >>> _counted_out(np.array([2, 0, 1]))
+    (array([0, 0, 2]), array([0, 1, 0]))
+    """
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (counts.cumsum() - counts)[rows]

@@ -69,11 +69,10 @@ class CassandraStore(Store):
         announce_expansion(result)
         log.info("writing to %s", self._address, extra={"passing": True})
         self._draft.complete(result)
-        listings = Listings(connection, generation)
-        buckets = listings.write_facts(result)
-        listings.write_instances(result)
+        listings = Listings(connection, generation, result)
+        listings.write(result)
         schema.upgrade(connection)
-        self._lease.publish(buckets)
+        self._lease.publish(listings.buckets)
         self._is_published = True
         log.info("wrote to %s, %.2f s", self._address, time.perf_counter() - start)
         try:
