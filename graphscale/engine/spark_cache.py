@@ -1,5 +1,6 @@
 """Keeps a step's rows on Spark's executors. This is all that the engine needs of Spark's internal classes."""
 
+import gc
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
@@ -16,14 +17,18 @@ class Cache:
         self._spark, sql = spark, java.org.apache.spark.sql
         self._level, self._name = java.org.apache.spark.storage.StorageLevel.MEMORY_AND_DISK(), java.scala.Some("rows")
         self._relation = getattr(getattr(sql.execution.columnar, "InMemoryRelation$"), "MODULE$").apply
-        self._frame = sql.classic.Dataset.ofRows
+        self._frame, self._bare_rdd = sql.classic.Dataset.ofRows, sql.execution.SQLExecutionRDD
 
     def keep(self, frame: DataFrame) -> tuple[DataFrame, int, int]:
         """Compute, keep and count in one job. Returns the new frame, its number of rows, and the id of its RDD."""
-        session, rdd = self._spark._jsparkSession, frame._jdf.queryExecution().toRdd()
+        gc.collect(0)  # a run has no other collections, and the JVM holds each earlier plan for Python's cycles
+        session = self._spark._jsparkSession
+        settings = session.sessionState().conf()
+        # That of `toRdd` carries its plan for Spark's UI, where each later plan would hold all the earlier ones.
+        rdd = self._bare_rdd(frame._jdf.queryExecution().toRdd().sqlRDD(), settings)
         bare = session.internalCreateDataFrame(rdd, frame._jdf.schema(), False)
         relation = self._relation(self._level, bare.queryExecution(), self._name)
-        builder, columns, settings = relation.cacheBuilder(), relation.output(), session.sessionState().conf()
+        builder, columns = relation.cacheBuilder(), relation.output()
         kept = builder.cachedColumnBuffers().localCheckpoint()
         blank_rows = builder.serializer().convertCachedBatchToInternalRow(kept, columns, columns.take(0), settings)
         try:

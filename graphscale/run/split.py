@@ -78,11 +78,10 @@ def _schema_rows(
 ) -> list[tuple[int, ...]]:
     """With the lists that axioms lead to, and the facets in them. Lists in the data stay where they are."""
     engine, a = graph.engine, graph.ids(RDF.type)
-    engine.put("schema_predicates", "p, is_cell", ((p, p in cells) for p in predicates | cells))
     engine.table(
         "candidates",
-        f"""SELECT s, p, o, is_cell FROM {triples} JOIN schema_predicates USING (p) UNION ALL
-            SELECT s, p, o, 0 FROM {triples} WHERE p = {a} AND {among("o", classes)}""",
+        f"""SELECT s, p, o, CASE WHEN {among("p", cells)} THEN 1 ELSE 0 END AS is_cell FROM {triples}
+            WHERE {among("p", {a, *predicates, *cells})} AND (p <> {a} OR {among("o", classes)})""",
     )
     engine.recurse(
         "listed",

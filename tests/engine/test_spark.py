@@ -95,6 +95,23 @@ def test_doubling_finds_what_single_hops_find_in_few_steps(monkeypatch, shape, c
     assert len(steps) < 100
 
 
+def test_plans_do_not_grow_from_step_to_step(spark_session):
+    with closing(SparkEngine(spark_session)) as engine:
+        engine.put("t", "x", [(1,), (2,)])
+        lengths = []
+        for _ in range(5):
+            engine.table("t", "SELECT x FROM t a JOIN t b USING (x)")
+            plan = engine._plan("SELECT x FROM t")._jdf.queryExecution().executedPlan()
+            shown = spark_session._jvm.org.apache.spark.sql.execution.SparkPlanInfo.fromSparkPlan(plan)
+            lengths.append(nodes(shown))
+        assert len(set(lengths)) == 1 and sorted(engine.rows("SELECT x FROM t")) == [(1,), (2,)]
+
+
+def nodes(plan):
+    children = plan.children()
+    return 1 + sum(nodes(children.apply(n)) for n in range(children.size()))
+
+
 def test_long_paths_on_the_executors(tmp_path, spark_as_it_is, monkeypatch):
     monkeypatch.setattr(spark, "_ON_DRIVER", 300)
     path = turtle(
