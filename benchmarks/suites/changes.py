@@ -83,6 +83,16 @@ def _name(task: str) -> str:
     return task if task in _NOTES else f"graphscale-{task}"
 
 
+def _remark(case: str, _folder: Path) -> str:
+    seen = _seen[case, "patch"]
+    median, mean, first, last = (f"{each * 1000:.1f} ms" for each in (seen["seconds"], seen["mean"], *seen["ends"]))
+    before, after = (f"{size / 1e6:.1f} MB" for size in seen["sizes"])
+    return (
+        f"a transaction takes {median} in the median, {mean} on average and {seen['slowest']:.1f} s at most. "
+        f"The median is {first} at first and {last} at last, and the file goes from {before} to {after}."
+    )
+
+
 def _row(case: str, task: str) -> Row:
     def command(inputs: Inputs, folder: Path) -> Command:
         if task in _NOTES:
@@ -102,15 +112,7 @@ def _row(case: str, task: str) -> Row:
         counts = [_seen[case, each]["counts"] for each in ("remove", "materialize") if (case, each) in _seen]
         return [] if counts[0] == counts[-1] else [f"the removal gave {counts[0]}, and a full run {counts[-1]}"]
 
-    def remark(_folder: Path) -> str:
-        seen = _seen[case, task]
-        if task != "patch":
-            return ""
-        median, mean, slowest = seen["seconds"] * 1000, seen["mean"] * 1000, seen["slowest"]
-        return (
-            f"a transaction takes {median:.1f} ms in the median, {mean:.1f} ms on average, and {slowest:.1f} s at most."
-        )
-
+    remark = partial(_remark, case) if task == "patch" else None
     contender = Contender(_name(task), command, _NOTES.get(task, ""))
     return Row(
         case, contender, partial(_inputs, case, task), None if task in _NOTES else check, clock=clock, remark=remark
@@ -153,6 +155,6 @@ SUITE = Suite(
         f"`patch` is the median of {TRANSACTIONS:,} transactions, from writing one into the pipe until its changes "
         "have come out. Each has ten triples: it removes three random facts, adds a new student with two, and undoes "
         "the one before. So all changes must cancel out. "
-        f"Growth compares the medians of the first and the last {WINDOW}."
+        f"At first and at last mean {WINDOW} transactions each."
     ),
 )

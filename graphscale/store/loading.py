@@ -67,7 +67,7 @@ def _read(
             *(d.source.path for d in documents),
             *{d.source.found_in for d in documents if d.source.found_in},
         ],
-        warnings=[*(warning for document in documents for warning in _warnings(document)), *_misspelt(engine, terms)],
+        warnings=[*(warning for document in documents for warning in warnings_of(document)), *_misspelt(engine, terms)],
     )
     return graph, named
 
@@ -94,7 +94,7 @@ def _remember(before: Provenance, documents: list[Document], imports: Imports) -
     )
 
 
-def _warnings(document: Document) -> Iterator[str]:
+def warnings_of(document: Document) -> Iterator[str]:
     name = document.source.name
     yield from (f"skipped {error}" for error in document.first_skipped)
     if more := document.skipped - len(document.first_skipped):

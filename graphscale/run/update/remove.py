@@ -19,7 +19,7 @@ from graphscale.run.without import alike, statements
 from graphscale.store.edits import Edit
 from graphscale.store.graph import Graph
 from graphscale.store.inputs import gather
-from graphscale.store.loading import _warnings as warnings_of
+from graphscale.store.loading import warnings_of
 from graphscale.store.result import Result
 
 
