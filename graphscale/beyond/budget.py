@@ -28,6 +28,10 @@ class Budget:
     def seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0)
 
+    def foresee(self, steps: int) -> None:
+        """Run out at once if so many steps would."""
+        self.spend(int(self._steps) - self.spent + 1 if self.spent + steps > self._steps else 0)
+
     def spend(self, steps: int) -> None:
         if self._whole:
             self._whole.spend(steps)

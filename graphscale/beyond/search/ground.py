@@ -9,7 +9,7 @@ keep the search to models that can be vouched for. Each has the literal of a `Ca
 
 from __future__ import annotations
 
-from itertools import islice
+from itertools import accumulate, islice
 
 from graphscale.beyond.budget import Budget
 from graphscale.beyond.search.formula import FALSE, TRUE, Formula, Literal
@@ -65,6 +65,7 @@ class Ground:
         self.cautions: dict[Caution, Literal] = {}
         self.guesses: dict[Role, Literal] = {}  # assumed for as long as that does no harm; FALSE after that
         self.violations: dict[Atom, Literal] = {}
+        self._charged = 0  # clauses
         self._supers = self.clauses.roles.supers
         self._todo: list[tuple[Node, Atom, Literal]] = []
         self._favoured: list[tuple[Node, Atom]] = []
@@ -108,8 +109,12 @@ class Ground:
         for atom, term in list(self.clauses.nominals.items()):
             if term is None and atom < self.clauses.first_inert and atom not in self.nominals:
                 self.nominals[atom] = self._node(self.labels.implied(frozenset({THING, atom})), TRUE)
+        # A choice is a clause, and its alternatives lead to more.
+        for choices in accumulate(len(node.base.choices) for node in self.nodes):
+            self.formula.budget.foresee(2 * choices)
         for node in list(self.nodes):
             self._start(node)
+            self._charge()
         self.settle()
         self.formula.charge(len(data.vertices) * 5 + len(data.edges) + len(data.links) // 4)
 
@@ -219,14 +224,16 @@ class Ground:
                 if bounded in supers and filler not in target.base.atoms:
                     self.add(-edge, -held, self.holds(target, filler))
 
+    def _charge(self) -> None:
+        if self.formula.clauses > self._charged + _CLAUSES_A_CHARGE:
+            self._charged = self.formula.clauses
+            self.formula.charge()
+
     def settle(self) -> None:
         """Write the clauses that the new variables set off."""
-        charged = self.formula.clauses
         while self._todo:
             self._apply(*self._todo.pop())
-            if self.formula.clauses > charged + _CLAUSES_A_CHARGE:
-                charged = self.formula.clauses
-                self.formula.charge()
+            self._charge()
         # The solver would rule out a favourite by whichever of its consequences it came to first.
         while self._favoured:
             node, head = self._favoured.pop()
