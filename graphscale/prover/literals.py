@@ -81,7 +81,10 @@ class ValueRules:
         for atom in atoms if only is None else (only,):
             if atom in clauses.required:
                 data_range, clash, doubt = clauses.required[atom]
-                if data_range.inside not in atoms:
+                if complement := clauses.complements.get(atom):
+                    if complement.inside in atoms or complement.undecided in atoms:
+                        yield clash if complement.inside in atoms else doubt
+                elif data_range.inside not in atoms:
                     yield doubt if data_range.undecided in atoms else clash
             elif tests := clauses.tested.get(atom):
                 yield from (doubt for undecided in tests.keys() & atoms for doubt in tests[undecided].doubts)

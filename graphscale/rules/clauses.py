@@ -132,6 +132,8 @@ class Clauses:
         self.data_ranges: dict[Expression, DataRange] = {}
         self.required: dict[Atom, tuple[DataRange, Atom, Atom]] = {}  # the value lies in the range; clash, doubt
         self.tested: dict[Atom, dict[Atom, Test]] = {}  # by the `undecided` of each range that the value is tested for
+        # For some of `required`, the range's complement. Few values lie in it, so literals are tried against that.
+        self.complements: dict[Atom, DataRange] = {}
         self.owners: dict[Atom, Role] = {}  # the property whose values each atom of those two is told to
         self.compared: dict[Atom, list[Atom]] = {}  # it matters which other values it equals; doubts
         self.chosen: dict[Atom, list[Atom]] = {}  # if it only must exist, it matters which value it is; doubts
@@ -169,7 +171,7 @@ class Clauses:
             [[item for item in each.items() if item[1]] for each in (self.universals, self.existentials, self.at_most)],
             (self.nominals, self.loops, self.required, self.tested, self.compared, sorted(self.assertions)),
             (self.disjoint_roles, self.keys, self.different, self.denied, self.first_inert),
-            (self.chosen, [join[1:] for join in self.joins]),
+            (self.chosen, self.complements, [join[1:] for join in self.joins]),
         ]
 
     def imply(self, body: Iterable[Atom], head: Atom) -> None:

@@ -19,8 +19,10 @@ class Families:
         self._owners = clauses.owners
         asked = defaultdict[Role, list[DataRange]](list)
         for atom, role in clauses.owners.items():
-            tests = (test.data_range for test in clauses.tested.get(atom, {}).values())
-            asked[role & ~1] += [clauses.required[atom][0]] if atom in clauses.required else tests
+            if atom in clauses.required:
+                asked[role & ~1].append(clauses.complements.get(atom, clauses.required[atom][0]))
+            else:
+                asked[role & ~1] += (test.data_range for test in clauses.tested[atom].values())
         for roles in _connected(asked, _links(clauses)):
             ranges = dict.fromkeys(each for role in roles for each in asked.get(role, ()))
             last = self.ranges[-1]

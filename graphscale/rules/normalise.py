@@ -178,7 +178,10 @@ class Normaliser:
             case HasSelf(property):
                 clauses.imply(body, clauses.loop(self.role(property)))
             case Only(property, filler):
-                clauses.universals[self.conjunction(body)].append((self.role(property), self.filler(property, filler)))
+                universals = clauses.universals[self.conjunction(body)]
+                universals.append((self.role(property), atom := self.filler(property, filler)))
+                if property.data and isinstance(filler, Not):
+                    clauses.complements[atom] = self.data_range(filler.operand)
             case AtLeast(count, property, filler):
                 existential = Existential(
                     self.role(property), self.filler(property, filler), count, self.clash(self.axiom)

@@ -25,6 +25,7 @@ MOST_REPEATS = 1_000  # passes that reach no further individual
 _MOST_IN_ALL = 10_000_000  # or ten for each asserted triple
 
 _PASSES_BEFORE_LEAP = 4
+_LONGEST_UNION = 64
 _MAY_BE_SAME = "it matches individuals that are not known to differ, and telling whether they must needs case analysis"
 
 
@@ -85,11 +86,11 @@ class Swrl:
         self._tell(classes)
         if same:
             engine = state.graph.engine
-            (engine.insert if self._has_equated else engine.table)(EQUATED, " UNION ALL ".join(same))
+            (engine.insert if self._has_equated else engine.table)(EQUATED, self._united(same))
             self._has_equated = True
-        if edges and state.edges.add(" UNION ALL ".join(edges)):
+        if edges and state.edges.add(self._united(edges)):
             if values:
-                state.edges.add_values(" UNION ALL ".join(values))
+                state.edges.add_values(self._united(values))
             for number in matched:
                 self._check_limits(number)
         if matched:
@@ -123,8 +124,17 @@ class Swrl:
         ]
         if told:
             abstraction.tell(f"""
-                SELECT x, feature FROM ({" UNION ALL ".join(told)}) t
+                SELECT x, feature FROM ({self._united(told)}) t
                 JOIN {NODES} USING (x) ANTI JOIN star_atoms USING (star, atom)""")
+
+    def _united(self, selects: list[str]) -> str:
+        """One step for the rows of them all, valid until the next call. Engines limit the length of a union."""
+        if len(selects) <= _LONGEST_UNION:
+            return " UNION ALL ".join(selects)
+        engine = self._state.graph.engine
+        for start in range(0, len(selects), _LONGEST_UNION):
+            (engine.insert if start else engine.table)("united", self._united(selects[start : start + _LONGEST_UNION]))
+        return "SELECT * FROM united"
 
     def _check_limits(self, number: int) -> None:
         if not (roles := self._recursive[number]):
