@@ -1,4 +1,4 @@
-"""Inputs that make a naive loop take a round for each edge, or hold a quadratic answer."""
+"""Inputs that make a naive loop take a round for each edge, hold a quadratic answer, or have a wide ontology."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -8,7 +8,8 @@ from rdflib import OWL, RDF, RDFS
 
 from benchmarks import checks, data, targets
 from benchmarks.contenders import GRAPHSCALE
-from benchmarks.model import Contender, Inputs, Row, Suite
+from benchmarks.model import Contender, Inputs, Row, Suite, Target
+from benchmarks.wide import SHAPES, Shape
 
 EX = "http://example.org/"
 A, B, R = f"<{EX}A>", f"<{EX}B>", f"<{EX}r>"
@@ -113,11 +114,39 @@ ROWS = [
     _exported("transitive-path", transitive_path, (TRANSITIVE_NODES - 1) * (TRANSITIVE_NODES - 2) // 2),
 ]
 
+
+def _wide(case: str, shape: Shape, size: int) -> Row:
+    def written() -> Inputs:
+        (folder := data.BUILD / "shapes").mkdir(parents=True, exist_ok=True)
+        return [shape.write(folder / f"{case}.ttl", size)]
+
+    check = checks.all_of(checks.reported(consistent=True, complete=True), checks.sized(shape.inferred(size)))
+    return Row(case, GRAPHSCALE, written, check)
+
+
+def _wide_targets(case: str) -> list[Target]:
+    tenfold = f"{case}-x10"
+    return [
+        targets.within(case, 5),
+        targets.memory(case, 1),
+        targets.at_most_times((tenfold, GRAPHSCALE.name), (case, GRAPHSCALE.name), 15),
+        targets.memory(tenfold, 15),
+    ]
+
+
+WIDE = [
+    _wide(name + suffix, shape, factor * shape.size)
+    for name, shape in SHAPES.items()
+    for suffix, factor in (("", 1), ("-x10", 10))
+]
+
 SUITE = Suite(
     "Bad shapes",
-    ROWS,
-    [targets.within(row.case, 30) for row in ROWS],
+    [*ROWS, *WIDE],
+    [*(targets.within(row.case, 30) for row in ROWS), *(each for name in SHAPES for each in _wide_targets(name))],
     note=f"The paths have {PATH_EDGES:,} edges (the transitive one {TRANSITIVE_NODES:,} nodes), the hubs {SPOKES:,} "
     f"edges, and the hierarchy is {DEPTH:,} deep. The chain of {NAMES:,} equal names is held in Python and "
-    "counted, not exported.",
+    "counted, not exported. The wide ontologies, each also at ten times the size: "
+    + "; ".join(f"`{name}` has {shape.size:,} {shape.description}" for name, shape in SHAPES.items())
+    + ".",
 )
