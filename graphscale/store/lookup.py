@@ -9,6 +9,7 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import ExitStack
+from functools import cached_property
 from itertools import chain
 from typing import IO, Any
 
@@ -146,6 +147,8 @@ class _Column:
         """All of them, or more than `most`."""
         if index := self._sorted():
             return index.rows(keys, choice and (self._columns.index(choice[0]), choice[1]), most)
+        if self._is_empty:
+            return []
         where = f"WHERE {among(*choice)}" if choice else ""
         limit = f"LIMIT {int(most) + 1}" if most < math.inf else ""
         rest = f"{', '.join(self._columns)} FROM {self._scan(keys)} {where} {limit}"
@@ -161,6 +164,10 @@ class _Column:
             return index.counts(keys, self._columns.index(other))
         rows = self._engine.rows(f"SELECT {self._name}, {other}, count(*) FROM {self._scan(keys)} GROUP BY 1, 2")
         return Counter({(key, value): count for key, value, count in rows})
+
+    @cached_property
+    def _is_empty(self) -> bool:
+        return not self._engine.rows(f"SELECT 1 FROM {self._table} LIMIT 1")
 
     def _scan(self, keys: set[int]) -> str:
         self._engine.put("sought", self._name, ((key,) for key in keys))
