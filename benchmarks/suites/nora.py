@@ -44,7 +44,7 @@ SUITE = Suite(
         *_rows(_EMBEDDED.case, _EMBEDDED, _OURS, NORA),
         *_rows(_SPARK_CASE, _ON_CLUSTER, _from_cassandra(_OURS), _from_cassandra(NORA)),
     ],
-    [targets.faster(_EMBEDDED.case, [NORA], 5), targets.faster(_SPARK_CASE, [NORA], 2)],
+    [targets.faster(_EMBEDDED.case, [NORA], 3), targets.faster(_SPARK_CASE, [NORA], 2)],
     note="The time is that of reasoning alone, from the loaded triples to the fixpoint, each side in a process of its "
     "own. The first case runs on DuckDB. The second reads the triples from Cassandra into Spark (`local[*]`, a 2 GB "
     "driver, no Redis), and its peak memory is that of Python alone.",

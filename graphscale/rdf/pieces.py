@@ -11,9 +11,10 @@ from graphscale.rdf.lines import Block
 from graphscale.rdf.reader import SHOWN
 from graphscale.rdf.sources import PARQUET, Source
 from graphscale.rdf.storage import reason_of
-from graphscale.rdf.streams import CHUNK, LONGEST_LINE, content, whole_lines
+from graphscale.rdf.streams import LONGEST_LINE, content, whole_lines
 from graphscale.rdf.syntax import detect
 
+SPAN = 16 << 20  # the longer, the fewer terms are in several pieces
 _HEAD = 1 << 17  # enough to tell N-Triples and N-Quads from other syntaxes
 
 
@@ -74,7 +75,7 @@ def cut(document: Document, number: int) -> list[Piece]:
     if isinstance(size := _size(source), str):
         raise InputError(source.name, size)
     whole = Piece(source, number=number, size=size)
-    if size <= CHUNK:
+    if size <= SPAN:
         return [whole]
     head = next(content(source, _HEAD))
     with suppress(OSError), source.open() as file:  # the executor will say what fails
@@ -85,7 +86,7 @@ def cut(document: Document, number: int) -> list[Piece]:
 
             return [Piece(replace(source, rows=rows), number=number, size=size) for rows in Parquet(source).cut()]
         if b"\n" in head and (syntax := detect(source, head)) in ("ntriples", "nquads"):
-            spans = ((start, min(start + CHUNK, size)) for start in range(0, size, CHUNK))
+            spans = ((start, min(start + SPAN, size)) for start in range(0, size, SPAN))
             return [Piece(source, number=number, size=size, span=span, quads=syntax == "nquads") for span in spans]
     return [whole]
 

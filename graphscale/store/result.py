@@ -70,9 +70,10 @@ class Result:
             tables = [TRIPLES, *(f"({select}) d" for select, _, _ in list(self.derived())[1:] if is_rdf)]
             typed = (f"SELECT o FROM {table} WHERE p = {self.graph.ids(RDF.type)}" for table in tables)
             counts = f"SELECT o, count(*) AS n FROM ({' UNION ALL '.join(typed)}) t GROUP BY o"
-            others = f"SELECT o, n FROM ({counts}) c ANTI JOIN {STAR_CLASSES} ON o = class"
-            rows = self.graph.engine.rows(f"SELECT text, n FROM ({others}) c JOIN {TERMS} ON id = o")
-            self._other_types = dict(sorted(rows))
+            others = dict(
+                self.graph.engine.rows(f"SELECT o, n FROM ({counts}) c ANTI JOIN {STAR_CLASSES} ON o = class")
+            )
+            self._other_types = dict(sorted((text, others[o]) for o, text in self.graph.texts(others).items()))
         return self._other_types
 
     def metadata(self) -> str:

@@ -185,7 +185,7 @@ def test_many_features_with_a_graph_in_memory_and_a_file_store(tmp_path, spark_s
 
 
 def test_big_files_are_read_in_pieces(tmp_path, spark_session, monkeypatch):
-    monkeypatch.setattr(pieces, "CHUNK", 500)
+    monkeypatch.setattr(pieces, "SPAN", 500)
     monkeypatch.chdir(tmp_path)
     rows = [f'_:b{n % 9} <{EX}p> "é{n % 70}" .\n' for n in range(100)]
     rows[60] = rows[90] = "broken\n"

@@ -32,7 +32,7 @@ def names(folder):
 
 @pytest.mark.parametrize("engine", ["duckdb", pytest.param("spark", marks=thorough)])
 def test_lubm_gives_the_reference_counts(request, bucket, put, engine, monkeypatch):
-    monkeypatch.setattr(pieces, "CHUNK", 4 << 20)
+    monkeypatch.setattr(pieces, "SPAN", 4 << 20)
     put("in/ontology.owl", shared("benchmarks", "univ-bench.owl").read_bytes())
     put("in/data/lubm.nt", gzip.decompress(shared("benchmarks", "lubm1.nt.gz").read_bytes()))
     session = request.getfixturevalue("spark_as_it_is") if engine == "spark" else engine
@@ -89,7 +89,7 @@ def test_parts_are_one_document_and_replace_earlier_ones(tmp_path, name):
 
 
 def test_executors_read_pieces_and_write_parts(tmp_path, spark_as_it_is, bucket, put, monkeypatch):
-    monkeypatch.setattr(pieces, "CHUNK", 200)
+    monkeypatch.setattr(pieces, "SPAN", 200)
     path, folder = turtle(tmp_path / "a.ttl", BLANK), f"{bucket}/out.nt.gz"
     given = put("a.nt", "".join(f"{line} .\n" for line in graph(BLANK)))
     with graphscale.materialize(given, engine=spark_as_it_is) as kb:
