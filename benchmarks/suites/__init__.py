@@ -13,4 +13,4 @@ def discover() -> dict[str, Suite]:
 
 def is_slow(suite: str, case: str) -> bool:
     """Whether the case runs only when its suite is named."""
-    return suite == "scale" or (suite, case) == ("cluster", "lubm80")
+    return suite in ("scale", "repeated") or (suite, case) == ("cluster", "lubm80")
