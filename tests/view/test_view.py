@@ -103,13 +103,17 @@ def test_what_is_left_out_is_counted(tmp_path, monkeypatch):
 
 
 def test_a_long_run_keeps_its_first_rounds_and_its_last(tmp_path):
-    # Each merge sets off the next one, a round later.
-    merges = " ".join(f":a{n} :f :a{n + 1} . :b{n} :f :b{n + 1} . :a{n} a :A{n} ." for n in range(21))
-    shown = scene_in(page_of(tmp_path, f":f a owl:FunctionalProperty . {merges} :a0 owl:sameAs :b0 ."))
+    # Each merge gives the class that sets off the next one.
+    merges = " ".join(
+        f":a{n} a :A{n}; :f :a{n + 1}, :b{n + 1} . :b{n} a :B{n} . [owl:intersectionOf (:A{n} :B{n})] "
+        "rdfs:subClassOf [a owl:Restriction; owl:onProperty :f; owl:maxCardinality 1] ."
+        for n in range(21)
+    )
+    shown = scene_in(page_of(tmp_path, f"{merges} :a0 owl:sameAs :b0 ."))
     numbers = [round["number"] for round in shown["rounds"]]
     assert numbers[:-1] == list(range(1, MOST_ROUNDS))
     assert numbers[-1] > MOST_ROUNDS
-    assert star_of(shown, "b20")["title"] == ["A20"]
+    assert star_of(shown, "b20")["title"] == ["A20", "B20"]
 
 
 def test_each_name_of_an_individual_is_a_member_and_literals_are_not(tmp_path):
