@@ -103,7 +103,6 @@ SUITE = Suite(
         "A row's time is the sum of its queries' times on an open store. A query's time is the median of up to 15 "
         "calls, in which each value of each row becomes a Python object. pyoxigraph reads its own optimised store on "
         "disk, loaded with the exported triples; its row checks that both give as many rows. UOBM is its Horn result, "
-        "and NORA's paper uses its queries 1, 2, 3, 4, 6 and 12. The list gives graphscale's time, then pyoxigraph's. "
-        f"'No slower' allows {NOISE - 1:.0%} for noise."
+        "and NORA's paper uses its queries 1, 2, 3, 4, 6 and 12. The list gives graphscale's time, then pyoxigraph's."
     ),
 )

@@ -19,7 +19,9 @@ def test_each_step_equals_a_fresh_run(seed):
     history = History(seed)
     with closing(SQLiteEngine()) as engine:
         result, stepper, full_runs = history.run(history.triples, engine), None, 0
-        for _ in range(12 if result and not history.by_cases else 0):
+        if not result or history.by_cases:
+            pytest.skip("a step needs a consistent start, and no reasoning by cases")
+        for _ in range(12):
             if not stepper:
                 stepper = Stepper(tables := Tables(engine))
             added, removed = history.next()
