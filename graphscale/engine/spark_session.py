@@ -1,9 +1,11 @@
 """Starts Spark, and turns its errors into ours."""
 
+import atexit
 import os
 import re
 import shutil
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +19,8 @@ from graphscale.errors import GraphscaleError, UsageError
 
 # PySpark says this wherever Arrow is used, although no data here is ever handed to pandas.
 warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas", FutureWarning)
+
+_LONGEST_SOCKET_FOLDER = 61  # Spark refuses a longer path
 
 
 def start_session(master: str | None) -> SparkSession:
@@ -39,9 +43,20 @@ def start_session(master: str | None) -> SparkSession:
             "spark.log.level": "WARN" if os.environ.get("GRAPHSCALE_DEBUG") else "OFF",
         }
         if (master or "local").startswith("local"):
-            settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
+            settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"} | _unix_sockets()
     with translated("starting"):
         return SparkSession.builder.config(map=settings).getOrCreate()
+
+
+def _unix_sockets() -> dict[str, str]:
+    """Over TCP, the JVM and a Python worker can stall for good when both have filled the kernel's buffers."""
+    if os.name != "posix":
+        return {}
+    folder = tempfile.mkdtemp()  # private, as Spark asks for no secret on these sockets
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    if len(os.fsencode(folder)) > _LONGEST_SOCKET_FOLDER:
+        return {}
+    return {"spark.python.unix.domain.socket.enabled": "true", "spark.python.unix.domain.socket.dir": folder}
 
 
 @contextmanager

@@ -4,13 +4,16 @@ GRAPHSCALE_THOROUGH=1 adds UOBM, and runs whole suites of cases in place of samp
 """
 
 import gzip
+import os
 import random
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pyarrow as pa
 import pyoxigraph as ox
+import pyspark
 import pytest
 from pyspark.sql.classic.dataframe import DataFrame
 
@@ -93,6 +96,14 @@ def test_doubling_finds_what_single_hops_find_in_few_steps(monkeypatch, shape, c
         assert doubling.walk(engine, "doubled", *walk) == size > 1000
         assert sorted(engine.rows("SELECT * FROM doubled")) == sorted(engine.rows("SELECT * FROM plain"))
     assert len(steps) < 100
+
+
+@pytest.mark.skipif(pyspark.__version__.startswith("4.0."), reason="Unix sockets need Spark 4.1")
+def test_local_workers_talk_over_private_unix_sockets(spark_session):
+    context = spark_session.sparkContext
+    folder = Path(context.getConf().get("spark.python.unix.domain.socket.dir"))
+    assert context.range(1).map(lambda _: os.environ.get("PYTHON_UNIX_DOMAIN_ENABLED")).first().lower() == "true"
+    assert any(path.is_socket() for path in folder.iterdir()) and folder.stat().st_mode & 0o077 == 0
 
 
 def test_plans_do_not_grow_from_step_to_step(spark_session):
