@@ -36,7 +36,7 @@ def lubm(cql):
     rows = [line.rstrip(b" .").split(b" ", 2) for line in lines]
     for n in range(100):
         insert = "INSERT INTO {keyspace}.lubm (bucket, subject, predicate, object) VALUES (?, ?, ?, ?)"
-        cql.write(insert, ((b"%d" % n, *row) for row in rows[n::100]))
+        cql.write(insert, [[(b"%d" % n, *row) for row in rows[n::100]]])
     return f"{cql.address}/lubm"
 
 

@@ -52,7 +52,7 @@ class Chunks:
         key = self.generation.bytes, name.encode(), bigint(number)
         self.connection.write(
             "INSERT INTO {keyspace}.chunks (generation, name, number, slice, data) VALUES (?, ?, ?, ?, ?)",
-            ((*key, n.to_bytes(4), each) for n, each in enumerate(slices)),
+            [((*key, n.to_bytes(4), each) for n, each in enumerate(slices))],
         )
 
     def get(self, name: str, number: int) -> bytes:

@@ -20,13 +20,14 @@ from graphscale.store.cassandra import tls
 from graphscale.store.cassandra.address import Address
 
 Row = tuple[Any, ...]
+Partition = Iterable[Sequence[bytes]]  # its rows, whose values are encoded already
 _Answer = TypeVar("_Answer")
 
 _PAUSES = (0.25, 0.5, 1, 2, 4, 8)  # seconds before each new try
 _PASSING = (NoHostAvailable, ConnectionException, OperationTimedOut, Timeout, Unavailable, RequestExecutionException)
 _FAILURES = (*_PASSING, DriverException, ErrorMessage, AuthenticationFailed, OSError)
 _BYTES_A_BATCH = 1 << 20
-_BATCHES_UNDER_WAY = 3
+_BATCHES_UNDER_WAY = 8
 _MOST_PEERS = 8
 
 
@@ -86,13 +87,10 @@ class Connection:
             if not (place := page.paging_state):
                 return
 
-    def write(self, cql: str, rows: Iterable[Sequence[bytes]]) -> None:
-        """Write rows of one partition, whose values are encoded already.
-
-        A batch of those is one mutation, and exempt from the limit on batches.
-        """
-        under_way = deque[tuple[BatchStatement, Any]]()
-        for batch in _batches(BoundStatement(self._prepared(cql)), rows):
+    def write(self, cql: str, partitions: Iterable[Partition]) -> None:
+        """A batch keeps to one partition, so it is one mutation, and exempt from the limit on batches."""
+        insert, under_way = BoundStatement(self._prepared(cql)), deque[tuple[BatchStatement, Any]]()
+        for batch in (batch for rows in partitions for batch in _batches(insert, rows)):
             if len(under_way) == _BATCHES_UNDER_WAY:
                 self._confirm(*under_way.popleft())
             under_way.append((batch, self._session.execute_async(batch)))
@@ -125,7 +123,7 @@ class Connection:
             time.sleep(pause)
 
 
-def _batches(insert: BoundStatement, rows: Iterable[Sequence[bytes]]) -> Iterator[BatchStatement]:
+def _batches(insert: BoundStatement, rows: Partition) -> Iterator[BatchStatement]:
     batch, size = BatchStatement(BatchType.UNLOGGED), 0
     for row in rows:
         length = sum(map(len, row))

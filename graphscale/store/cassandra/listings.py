@@ -20,7 +20,7 @@ from cassandra.murmur3 import murmur3
 from graphscale.engine.exchange import Numbers, bundles, of_kind, records, records_with_texts
 from graphscale.rdf.arrays import strings, to_arrow, to_numpy
 from graphscale.rdf.vocabulary import RDF
-from graphscale.store.cassandra.connection import Connection
+from graphscale.store.cassandra.connection import Connection, Partition
 from graphscale.store.cassandra.schema import KEY_CHARACTERS
 from graphscale.store.cassandra.values import bigint, bigints, text_lists
 from graphscale.store.graph import TERMS, TRIPLES
@@ -149,9 +149,13 @@ class Listings:
         pairs = pc.unique(to_arrow(_positions(ids, wanted) * self._shares + asking))
         rows, asking = np.divmod(to_numpy(pairs), self._shares)
         yield from bundles(_TERM, asking, ids[rows], texts=texts.take(to_arrow(rows)))
-        self._put_members(share)
+        self._connection.write(
+            """INSERT INTO {keyspace}.instances (generation, class, page, id, pages, asserted, inferred)
+               VALUES (?, ?, ?, ?, ?, ?, ?)""",
+            self._members(share),
+        )
 
-    def _put_members(self, share: pa.Table) -> None:
+    def _members(self, share: pa.Table) -> Iterator[Partition]:
         (pages,), texts = records_with_texts(share, _MEMBER, 1)
         order = pages.argsort()
         pages = pages[order]
@@ -159,13 +163,17 @@ class Listings:
             n, bounds = int(self._first_pages.searchsorted(page, "right")) - 1, pages.searchsorted(2 * page + np.r_[:3])
             lists = text_lists([texts.take(to_arrow(order[bounds[0] : bounds[2]]))], bounds - bounds[0])
             numbers = bigints(np.array([page - self._first_pages[n], self._classes[n], self._pages[n]]))
-            self._connection.write(
-                """INSERT INTO {keyspace}.instances (generation, class, page, id, pages, asserted, inferred)
-                   VALUES (?, ?, ?, ?, ?, ?, ?)""",
-                [(self._generation.bytes, self._keys[n].encode(), *numbers, *lists)],
-            )
+            yield [(self._generation.bytes, self._keys[n].encode(), *numbers, *lists)]
 
     def _put_facts(self, share: pa.Table) -> Iterator[pa.RecordBatch]:
+        self._connection.write(
+            """INSERT INTO {keyspace}.facts (generation, bucket, part, subject, id, parts, asserted, inferred)
+               VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
+            self._facts(share),
+        )
+        return iter(())
+
+    def _facts(self, share: pa.Table) -> Iterator[Partition]:
         ids, texts = _dictionary(share)
         spaced = pc.binary_join_element_wise(texts, _NOTHING, _BLANK)
         (subjects, places, parts), keys = records_with_texts(share, _SUBJECT, 3)
@@ -184,12 +192,8 @@ class Listings:
             part, bucket = divmod(int(places[here[0]]), 2 * self.buckets)
             key = map(repeat, (self._generation.bytes, bigint(bucket - self.buckets), bigint(part)))
             names = keys.take(to_arrow(here)).view(pa.binary()).to_pylist()
-            self._connection.write(
-                """INSERT INTO {keyspace}.facts (generation, bucket, part, subject, id, parts, asserted, inferred)
-                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
-                zip(*key, names, bigints(subjects[here]), bigints(parts[here]), spelt[::2], spelt[1::2], strict=False),
-            )
-        return iter(())
+            numbers = bigints(subjects[here]), bigints(parts[here])
+            yield zip(*key, names, *numbers, spelt[::2], spelt[1::2], strict=False)
 
 
 def _dictionary(share: pa.Table) -> tuple[Numbers, pa.Array]:
