@@ -65,15 +65,15 @@ def report(
     render = Manchester(Names(graph.prefixes))
     classes, properties = open_names(state, ontology, settlement) if clash is None else ({}, set())
     settled = settlement.closed()
-    gaps = [*unread(graph), *(gap for gap in state.clauses.gaps if gap not in settled), *_doubts(state, settled)]
+    gaps = [*(gap for gap in state.clauses.gaps if gap not in settled), *_doubts(state, settled)]
     gaps += (gap for gap in settlement.waived if gap not in state.doubts)
-    distinct = {(render(gap.axiom), gap.reason): gap.kept for gap in gaps}
+    unhandled = spelt_out(unread(graph), render) + spelt_out(gaps, render)
     return Report(
         consistent=clash is None,
-        complete=not gaps,
+        complete=not unhandled,
         clash=Contradiction(axiom=render(clash.axiom), individuals=_culprits(state, clash)) if clash else None,
         clashes=[],
-        unhandled=[Unhandled(axiom=a, reason=r, kept=list(map(render, kept))) for (a, r), kept in distinct.items()],
+        unhandled=unhandled,
         open=Open(classes=sorted(classes), properties=sorted(properties)),
         ignored=[*ontology.ignored, *passed_over(ontology, render.name)],
         warnings=[*_reading_warnings(graph), *advise(ontology, usage), *_large_group(state), *settlement.warnings],
@@ -85,6 +85,12 @@ def report(
         prover=settlement.prover or state.prover.name,
         rounds=rounds,
     )
+
+
+def spelt_out(gaps: Iterable[Gap], render: Manchester) -> list[Unhandled]:
+    """Sorted, as the order in which axioms are met depends on the labels of blank nodes."""
+    distinct = {(render(gap.axiom), gap.reason): list(map(render, gap.kept)) for gap in gaps}
+    return [Unhandled(axiom=axiom, reason=reason, kept=kept) for (axiom, reason), kept in sorted(distinct.items())]
 
 
 def unread(graph: Graph) -> Iterator[Gap]:

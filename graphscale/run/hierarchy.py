@@ -20,7 +20,7 @@ from graphscale.rdf.vocabulary import OWL, RDFS
 from graphscale.refine.fixpoint import Fixpoint
 from graphscale.refine.propagate import stars_of_nominals
 from graphscale.refine.suppose import suppose
-from graphscale.report import Unhandled
+from graphscale.refine.verdict import spelt_out
 from graphscale.rules.cases import CaseClauses
 from graphscale.rules.clauses import THING, Atom, Atoms, Clauses
 from graphscale.rules.horn import NOT_HORN
@@ -174,11 +174,10 @@ class Hierarchy:
             listed = ", ".join(map(name, unsatisfiable[:_NAMED])) + f" and {count - _NAMED:,} more" * (count > _NAMED)
             subject = "1 class is" if count == 1 else f"{count:,} classes are"
             report["warnings"].append(f"{subject} unsatisfiable, and so below owl:Nothing: {listed}")
-        render, listed_already = Manchester(name), {each["axiom"] for each in report["unhandled"]}
-        for (axiom, reason), kept in {(render(gap.axiom), gap.reason): gap.kept for gap in gaps}.items():
-            if axiom not in listed_already:
-                reason = f"the hierarchy may be incomplete: {reason}"
-                report["unhandled"].append(Unhandled(axiom=axiom, reason=reason, kept=list(map(render, kept))))
+        listed_already = {each["axiom"] for each in report["unhandled"]}
+        for each in spelt_out(gaps, Manchester(name)):
+            if each["axiom"] not in listed_already:
+                report["unhandled"].append(each | {"reason": f"the hierarchy may be incomplete: {each['reason']}"})
         if gaps:
             report["complete"] = False
             report["open"]["properties"] = sorted(PREDICATES.union(report["open"]["properties"]))

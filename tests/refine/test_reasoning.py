@@ -179,3 +179,9 @@ def test_gap(tmp_path, name):
     assert not report["complete"]
     gap = report["unhandled"][0]
     assert axiom in gap["axiom"] and reason in gap["reason"] and kept in "; ".join(gap["kept"])
+
+
+def test_gaps_are_listed_in_one_order(tmp_path):
+    unions = ["B or C", "B or D", "B or G", "C or D", "C or G", "D or G"]
+    _, report = run(tmp_path, f"Class: A SubClassOf: {', '.join(reversed(unions))}  Individual: a Types: A")
+    assert [gap["axiom"] for gap in report["unhandled"]] == [f"A SubClassOf {union}" for union in unions]

@@ -94,8 +94,13 @@ def await_nodes(url: str, nodes: int) -> None:
 
     with closing(Connection(parse(url))) as cql:
         deadline = time.monotonic() + 120
-        while len(cql._session.get_pool_state()) < nodes:
-            assert time.monotonic() < deadline, "the driver has not reached all nodes"
+
+        def knows_the_others(host):
+            peers = cql._session.execute("SELECT tokens, schema_version FROM system.peers_v2", host=host)
+            return sum(map(all, peers)) == nodes - 1
+
+        while len(hosts := cql._session.get_pool_state()) < nodes or not all(map(knows_the_others, hosts)):
+            assert time.monotonic() < deadline, "the nodes have not all met"
             time.sleep(0.5)
 
 
