@@ -1,5 +1,6 @@
 """The cluster engine."""
 
+import gc
 import logging
 import pickle
 import re
@@ -226,6 +227,7 @@ class SparkEngine(Engine):
         with suppress(GraphscaleError):  # a Spark that is gone holds nothing
             self.drop(*self._tables)
         self._embedded.close()
+        gc.collect()  # or the JVM holds our last plans for as long as Python keeps their handles
 
     def _size(self, name: str) -> int:
         return sum(part.rows for part in self._tables[name])

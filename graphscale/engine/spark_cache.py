@@ -1,9 +1,12 @@
 """Keeps a step's rows on Spark's executors. This is all that the engine needs of Spark's internal classes."""
 
 import gc
+from itertools import count
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
+
+_STEPS_A_COLLECTION = 16
 
 
 class Cache:
@@ -18,10 +21,12 @@ class Cache:
         self._level, self._name = java.org.apache.spark.storage.StorageLevel.MEMORY_AND_DISK(), java.scala.Some("rows")
         self._relation = getattr(getattr(sql.execution.columnar, "InMemoryRelation$"), "MODULE$").apply
         self._frame, self._bare_rdd = sql.classic.Dataset.ofRows, sql.execution.SQLExecutionRDD
+        self._steps = count(1)
 
     def keep(self, frame: DataFrame) -> tuple[DataFrame, int, int]:
         """Compute, keep and count in one job. Returns the new frame, its number of rows, and the id of its RDD."""
-        gc.collect(0)  # a run has no other collections, and the JVM holds each earlier plan for Python's cycles
+        # A run has no other collections, and the JVM holds each earlier plan, with its broadcasts, for Python's cycles.
+        gc.collect(0 if next(self._steps) % _STEPS_A_COLLECTION else 2)
         session = self._spark._jsparkSession
         settings = session.sessionState().conf()
         # That of `toRdd` carries its plan for Spark's UI, where each later plan would hold all the earlier ones.

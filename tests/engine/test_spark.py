@@ -3,6 +3,7 @@
 GRAPHSCALE_THOROUGH=1 adds UOBM, and runs whole suites of cases in place of samples.
 """
 
+import gc
 import gzip
 import os
 import random
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyoxigraph as ox
 import pyspark
 import pytest
+from py4j.java_gateway import JavaObject
 from pyspark.sql.classic.dataframe import DataFrame
 
 import graphscale
@@ -24,6 +26,7 @@ from graphscale.engine.duckdb import DuckDBEngine
 from graphscale.engine.spark import SparkEngine
 from graphscale.rdf import pieces
 from graphscale.rdf.sources import gather
+from graphscale.run.job import without_garbage_collection
 from tests.beyond.test_builtin import TOM
 from tests.services import SHARED, THOROUGH, shared, thorough
 from tests.support import EX, PETS, canonical, refusal, turtle, write
@@ -116,6 +119,21 @@ def test_plans_do_not_grow_from_step_to_step(spark_session):
             shown = spark_session._jvm.org.apache.spark.sql.execution.SparkPlanInfo.fromSparkPlan(plan)
             lengths.append(nodes(shown))
         assert len(set(lengths)) == 1 and sorted(engine.rows("SELECT x FROM t")) == [(1,), (2,)]
+
+
+def test_the_jvm_need_not_hold_the_plans_of_earlier_steps(spark_session):
+    def handles():
+        return sum(type(each) is JavaObject for each in gc.get_objects())
+
+    with without_garbage_collection():
+        with closing(SparkEngine(spark_session)) as engine:
+            engine.put("t", "x", [(1,), (2,)])
+            counts = []
+            for _ in range(2):
+                for _ in range(16):
+                    engine.table("t", "SELECT x + 1 AS x FROM t")
+                counts.append(handles())
+        assert handles() < counts[1] < counts[0] + 16
 
 
 def nodes(plan):
