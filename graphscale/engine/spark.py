@@ -227,7 +227,7 @@ class SparkEngine(Engine):
         with suppress(GraphscaleError):  # a Spark that is gone holds nothing
             self.drop(*self._tables)
             with translated("freeing tables"):
-                self._spark._jsparkSession.sessionState().catalog().clearTempTables()
+                self._cache.drop_views()
         self._embedded.close()
         gc.collect()  # or the JVM holds our last plans for as long as Python keeps their handles
 

@@ -44,3 +44,7 @@ class Cache:
         getattr(rdd, "sqlRDD_$eq")(None)  # these two let Spark delete the step's shuffle files
         rdd.markCheckpointed()
         return DataFrame(self._frame(session, relation), self._spark), rows, kept.id()
+
+    def drop_views(self) -> None:
+        """They hold their plans, and the JVM keeps the session after we are done with it."""
+        self._spark._jsparkSession.sessionState().catalog().clearTempTables()
